@@ -1,0 +1,61 @@
+export type Cancel = () => void;
+
+/** Time, passed in so that tests can run minutes of time-outs in an instant. */
+export interface Clock {
+  /** Milliseconds from an arbitrary start; never goes back. */
+  now(): number;
+  after(ms: number, action: () => void): Cancel;
+}
+
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  after(ms, action) {
+    if (ms <= 0) {
+      const immediate = setImmediate(action);
+      return () => clearImmediate(immediate);
+    }
+    const timer = setTimeout(action, ms);
+    return () => clearTimeout(timer);
+  },
+};
+
+export function sleep(clock: Clock, ms: number): Promise<void> {
+  return new Promise((resolve) => clock.after(ms, resolve));
+}
+
+/** Waits for `work`, but no longer than `ms`. */
+export async function atMost(clock: Clock, ms: number, work: Promise<unknown>): Promise<void> {
+  let cancel: Cancel | undefined;
+  try {
+    await Promise.race([work, new Promise<void>((resolve) => (cancel = clock.after(ms, resolve)))]);
+  } finally {
+    cancel?.();
+  }
+}
+
+/** A timer with at most one pending run. */
+export class Alarm {
+  private cancelPending?: Cancel;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly action: () => void,
+  ) {}
+
+  get pending(): boolean {
+    return this.cancelPending !== undefined;
+  }
+
+  set(ms: number): void {
+    this.cancel();
+    this.cancelPending = this.clock.after(ms, () => {
+      this.cancelPending = undefined;
+      this.action();
+    });
+  }
+
+  cancel(): void {
+    this.cancelPending?.();
+    this.cancelPending = undefined;
+  }
+}

@@ -1,0 +1,193 @@
+import * as v from 'valibot';
+import { isTerminalEncoding } from './encodings.js';
+import { alternatives, nearestWord } from './format.js';
+import { parseControlKey } from './keys.js';
+import { FLOW_CONTROLS, PARITIES } from './line-settings.js';
+
+export const EMULATIONS = ['vt220', 'vt102', 'vt52', 'bbs', 'avatar', 'rbcomm', 'rbcomm321', 'tty'] as const;
+export type Emulation = (typeof EMULATIONS)[number];
+
+// Each message completes the sentence "NAME must be ...".
+const text = v.string('text in quotes');
+const flag = v.boolean('true or false');
+
+function textWhere(test: (value: string) => boolean, expected: string): v.GenericSchema<string> {
+  return v.pipe(v.string(expected), v.check(test, expected));
+}
+
+function whole(min: number, max: number): v.GenericSchema<number> {
+  const expected = `a whole number from ${min} to ${max}`;
+  const inRange = (value: number): boolean => Number.isInteger(value) && value >= min && value <= max;
+  return v.pipe(v.number(expected), v.check(inRange, expected));
+}
+
+function oneOf<const T extends readonly (string | number)[]>(choices: T): v.GenericSchema<T[number]> {
+  const lowered = v.transform((value: T[number]) =>
+    typeof value === 'string' ? value.toLowerCase() : value,
+  );
+  return v.pipe(v.any(), lowered, v.picklist(choices, alternatives(choices)));
+}
+
+/** Every setting, its check and its default. docs/settings.md says what each means. */
+const SETTINGS = {
+  emulation: v.optional(oneOf(EMULATIONS), 'vt220'),
+  encoding: v.optional(
+    textWhere(
+      (name) => name === '' || isTerminalEncoding(name),
+      'utf-8 or a code page that includes ASCII, such as cp437, latin1, koi8-r or shift_jis',
+    ),
+    '',
+  ),
+  term: v.optional(
+    textWhere((name) => /^[\w.+-]{0,40}$/.test(name), 'a terminal name such as vt100'),
+    '',
+  ),
+  backspace: v.optional(oneOf(['auto', 'del', 'bs']), 'auto'),
+  localEcho: v.optional(flag, false),
+  stripParity: v.optional(flag, false),
+  visualBell: v.optional(flag, false),
+  verbose: v.optional(flag, false),
+  answerback: v.optional(text, ''),
+  iceColors: v.optional(flag, false),
+  music: v.optional(oneOf(['play', 'mute', 'off']), 'play'),
+  player: v.optional(text, ''),
+  scrollback: v.optional(whole(0, 1_000_000), 10_000),
+  screens: v.optional(whole(1, 8), 4),
+
+  baud: v.optional(whole(1, 99_999_999), 115200),
+  dataBits: v.optional(oneOf([5, 6, 7, 8]), 8),
+  parity: v.optional(oneOf(PARITIES), 'none'),
+  stopBits: v.optional(oneOf([1, 2]), 1),
+  flow: v.optional(oneOf(FLOW_CONTROLS), 'none'),
+  breakMs: v.optional(whole(1, 10_000), 300),
+  ports: v.optional(v.array(text, 'a list of devices, COM1 first'), []),
+
+  prefix: v.optional(
+    textWhere((name) => parseControlKey(name) !== undefined, 'a control key such as Ctrl-] or Ctrl-A'),
+    'Ctrl-]',
+  ),
+  optionAsAlt: v.optional(flag, false),
+  statusLine: v.optional(flag, true),
+  idleSeconds: v.optional(whole(1, 86_400), 120),
+  idleText: v.optional(text, ' \b'),
+
+  downloadDir: v.optional(text, ''),
+  autoDownload: v.optional(flag, true),
+  resume: v.optional(flag, true),
+  transferLog: v.optional(text, ''),
+  retries: v.optional(whole(1, 1000), 10),
+  timeout: v.optional(whole(1, 600), 10),
+  xmodemTrim: v.optional(flag, false),
+  zmodemEscape: v.optional(flag, false),
+  zmodemBlock: v.optional(whole(32, 8192), 1024),
+  zmodemWindow: v.optional(whole(0, 1 << 30), 0),
+  kermitText: v.optional(flag, false),
+  kermitCheck: v.optional(oneOf([1, 2, 3]), 3),
+  kermitPacket: v.optional(whole(20, 9024), 9024),
+  kermitWindow: v.optional(whole(1, 31), 30),
+  kermitStreaming: v.optional(oneOf(['auto', 'on', 'off']), 'auto'),
+  paceChar: v.optional(
+    textWhere((value) => /^[\0-\x7f]?$/.test(value), 'one ASCII character, or "" for none'),
+    '\r',
+  ),
+  charDelayMs: v.optional(whole(0, 10_000), 0),
+  lineDelayMs: v.optional(whole(0, 60_000), 0),
+  expandBlank: v.optional(flag, false),
+};
+
+const DRIVER = {
+  letter: textWhere((letter) => /^[a-z0-9]$/i.test(letter), 'one letter or digit'),
+  name: text,
+  send: v.optional(text, ''),
+  receive: v.optional(text, ''),
+  autoStart: v.optional(
+    textWhere((value) => /^[\0-\xff]{0,64}$/.test(value), 'at most 64 bytes'),
+    '',
+  ),
+  io: v.optional(oneOf(['pipe', 'device']), 'pipe'),
+};
+
+type Values<Table extends v.ObjectEntries> = v.InferOutput<v.ObjectSchema<Table, undefined>>;
+export type Driver = Values<typeof DRIVER>;
+export type Settings = Values<typeof SETTINGS> & { drivers: Driver[] };
+
+export function defaultSettings(): Settings {
+  return { ...v.parse(v.object(SETTINGS), {}), drivers: [] };
+}
+
+/** The spelling in files and on the command line: localEcho is local-echo. */
+export function settingName(key: string): string {
+  return key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+export class SettingError extends Error {
+  constructor(
+    readonly setting: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+function keyFor(table: v.ObjectEntries, name: string): string {
+  const keys = Object.keys(table);
+  const key = keys.find((known) => known.toLowerCase() === name.replace(/[-_]/g, '').toLowerCase());
+  if (key) return key;
+  const near = nearestWord(name, keys.map(settingName));
+  const cure = near ? `did you mean ${near}?` : '"rbcomm --help" says where they are listed.';
+  throw new SettingError(name, `There is no setting called ${name}; ${cure}`);
+}
+
+function checkAll(table: v.ObjectEntries, given: Record<string, unknown>): Record<string, unknown> {
+  const checked: Record<string, unknown> = {};
+  for (const [name, value] of Object.entries(given)) {
+    const key = keyFor(table, name);
+    const result = v.safeParse(table[key], value);
+    if (!result.success) {
+      const expected = result.issues[0].message;
+      throw new SettingError(name, `${settingName(key)} must be ${expected}, not ${JSON.stringify(value)}.`);
+    }
+    checked[key] = result.output;
+  }
+  return checked;
+}
+
+/** Checks settings as a file names them. Throws SettingError. */
+export function checkSettings(given: Record<string, unknown>): Partial<Settings> {
+  return checkAll(SETTINGS, given);
+}
+
+export function checkDriver(given: Record<string, unknown>): Driver {
+  const checked = checkAll(DRIVER, given);
+  if (!checked.letter || !checked.name || !(checked.send || checked.receive)) {
+    throw new SettingError('', 'A driver needs a letter, a name, and a send or receive command.');
+  }
+  return v.parse(v.object(DRIVER), checked);
+}
+
+const TRUTH: Record<string, boolean> = {
+  true: true,
+  on: true,
+  yes: true,
+  false: false,
+  off: false,
+  no: false,
+};
+const ESCAPES: Record<string, string> = { r: '\r', n: '\n', t: '\t', b: '\b', e: '\x1b' };
+const TAKES_ESCAPES = ['answerback', 'idleText', 'paceChar'];
+
+/** Checks a setting whose value was typed, and so has no type of its own. Throws SettingError. */
+export function settingFromText(name: string, typed: string): Partial<Settings> {
+  const key = keyFor(SETTINGS, name) as keyof typeof SETTINGS;
+  const kind = typeof SETTINGS[key].default;
+  let value: unknown = typed;
+  if (kind === 'number' && /^\d+$/.test(typed)) value = Number(typed);
+  else if (kind === 'boolean') value = TRUTH[typed.toLowerCase()] ?? typed;
+  else if (kind === 'object') value = typed.split(',');
+  else if (TAKES_ESCAPES.includes(key)) value = typed.replace(/\\(.)/g, (_, c: string) => ESCAPES[c] ?? c);
+  return checkSettings({ [name]: value });
+}
+
+export function encodingOf({ emulation, encoding }: Pick<Settings, 'emulation' | 'encoding'>): string {
+  return encoding || (emulation === 'bbs' || emulation === 'avatar' ? 'cp437' : 'utf-8');
+}

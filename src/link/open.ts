@@ -1,0 +1,21 @@
+import type { Link, LinkEvents, LinkOptions } from './link.js';
+import { shellWords } from './target.js';
+import type { Target } from './target.js';
+
+/** Rejects with a Failure that says why. Each kind's native code is loaded only here. */
+export async function openLink(target: Target, options: LinkOptions, events: LinkEvents): Promise<Link> {
+  switch (target.kind) {
+    case 'serial':
+      return (await import('./serial.js')).openSerial(target.path, options.line, events);
+    case 'exec':
+      return new (await import('./program.js')).ProgramLink(
+        shellWords(target.command),
+        options.terminal,
+        events,
+      );
+    case 'tcp':
+      return (await import('./tcp.js')).openTcp(target, options.signal, events);
+    case 'telnet':
+      return (await import('./telnet.js')).openTelnet(target, options, events);
+  }
+}

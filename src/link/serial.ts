@@ -1,0 +1,202 @@
+import { readFileSync, statSync } from 'node:fs';
+import { atMost, sleep, systemClock } from '../base/clock.js';
+import { Failure, reasonOf } from '../base/errors.js';
+import { describeLineSettings } from '../base/line-settings.js';
+import type { LineSettings } from '../base/line-settings.js';
+import { loadPackage } from '../base/packages.js';
+import type { Link, LinkEvents } from './link.js';
+import { portIo } from './serial-io.js';
+import type { Port, PortIo } from './serial-io.js';
+
+export interface Binding {
+  open(options: object): Promise<Port>;
+  list(): Promise<{ path: string; manufacturer?: string }[]>;
+}
+
+export function systemBinding(): Binding {
+  // The package's main file also loads a dozen parsers, at a third more time.
+  return (loadPackage('serialport/dist/serialport.js') as { SerialPort: { binding: Binding } }).SerialPort
+    .binding;
+}
+
+/** Drivers refuse mark and space parity; with seven data bits it is an eighth bit that never changes. */
+function softParity({ parity }: LineSettings): 'mark' | 'space' | undefined {
+  return parity === 'mark' || parity === 'space' ? parity : undefined;
+}
+
+function portOptions(path: string, line: LineSettings): object {
+  const soft = softParity(line);
+  if (soft && line.dataBits === 8) throw new Failure(`Cannot use ${soft} parity with 8 data bits; choose 7.`);
+  return {
+    path,
+    baudRate: line.baud,
+    dataBits: line.dataBits + (soft ? 1 : 0),
+    parity: soft ? 'none' : line.parity,
+    stopBits: line.stopBits,
+    rtscts: line.flow === 'rtscts',
+    xon: line.flow === 'xonxoff',
+    xoff: line.flow === 'xonxoff',
+  };
+}
+
+function groupOf(path: string): string | undefined {
+  try {
+    const { gid } = statSync(path);
+    const groups = readFileSync('/etc/group', 'utf8').split('\n');
+    return groups
+      .map((entry) => entry.split(':'))
+      .find((fields) => gid > 0 && fields[2] === String(gid))?.[0];
+  } catch {
+    return undefined;
+  }
+}
+
+/** serialport gives no error codes, only sentences. */
+function explain(path: string, line: LineSettings, error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  const message = reasonOf(error);
+  let why = message
+    .replace(/^Error:? /, '')
+    .replace(/,? cannot open.*/i, '')
+    .toLowerCase();
+  if (/no such file|not found|does not exist/i.test(message))
+    why = 'there is no such device; check that it is plugged in';
+  else if (/lock|busy/i.test(message)) why = 'another program is using it';
+  else if (/baud/i.test(message)) why = `the driver refused ${describeLineSettings(line)}`;
+  else if (/denied/i.test(message)) {
+    const group = groupOf(path);
+    why = `permission denied${group ? `; join the ${group} group and log in again` : ''}`;
+  }
+  return new Failure(`Cannot open ${path}: ${why}.`);
+}
+
+class SerialLink implements Link {
+  readonly reliable = false;
+  private readonly io: PortIo;
+  /** `set` raises whatever it is not told about, so both lines are always given. */
+  private readonly lines = { dtr: true, rts: true };
+  private closing?: Promise<void>;
+
+  constructor(
+    readonly device: string,
+    public line: LineSettings,
+    private readonly port: Port,
+    private readonly binding: Binding,
+    events: LinkEvents,
+  ) {
+    this.io = portIo(port, {
+      data: (bytes) => {
+        if (softParity(this.line))
+          for (let i = 0; i < bytes.length; i++) bytes[i] &= (1 << this.line.dataBits) - 1;
+        events.data(bytes);
+      },
+      lost: () => {
+        if (this.closing) return;
+        void this.close();
+        events.closed(`${device} was disconnected.`);
+      },
+    });
+  }
+
+  get backlog(): number {
+    return this.io.output.backlog;
+  }
+
+  write(bytes: Uint8Array): void {
+    if (this.closing) return;
+    const soft = softParity(this.line);
+    const top = 1 << this.line.dataBits;
+    this.io.output.write(
+      soft ? bytes.map((byte) => (byte & (top - 1)) | (soft === 'mark' ? top : 0)) : bytes,
+    );
+  }
+
+  drained(): Promise<void> {
+    return this.io.output.drained();
+  }
+
+  discardOutput(): void {
+    this.io.output.discard();
+  }
+
+  pause(): void {
+    this.io.setReading(false);
+  }
+
+  resume(): void {
+    this.io.setReading(true);
+  }
+
+  /** Settings belong to the device, so a second handle can change them while this one keeps DTR up. */
+  async configure(line: LineSettings): Promise<void> {
+    try {
+      const onlySpeed =
+        describeLineSettings({ ...line, baud: 0 }) === describeLineSettings({ ...this.line, baud: 0 });
+      if (onlySpeed) await this.port.update({ baudRate: line.baud });
+      else await (await this.binding.open({ ...portOptions(this.device, line), lock: false })).close();
+    } catch (error) {
+      throw error instanceof Failure
+        ? error
+        : new Failure(`${this.device} refused ${describeLineSettings(line)}.`);
+    }
+    this.line = line;
+  }
+
+  async sendBreak(ms: number): Promise<void> {
+    await this.setLines('send a break', true);
+    await sleep(systemClock, ms);
+    await this.setLines('end the break');
+  }
+
+  async setDtr(on: boolean): Promise<void> {
+    this.lines.dtr = on;
+    await this.setLines('change DTR');
+  }
+
+  carrier(): Promise<boolean | undefined> {
+    return this.port.get().then(
+      ({ dcd }) => dcd,
+      () => undefined,
+    );
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown());
+  }
+
+  private async shutDown(): Promise<void> {
+    const stuck = this.backlog > 0;
+    this.io.stop();
+    this.io.output.discard();
+    // The system would wait half a minute for output that flow control is holding.
+    if (stuck) await this.port.flush().catch(() => {});
+    await atMost(
+      systemClock,
+      500,
+      this.port.close().catch(() => {}),
+    );
+  }
+
+  private async setLines(purpose: string, brk = false): Promise<void> {
+    await this.port.set({ ...this.lines, brk }).catch(() => {
+      throw new Failure(`Cannot ${purpose}: ${this.device} has no modem lines.`);
+    });
+  }
+}
+
+export async function openSerial(
+  path: string,
+  line: LineSettings,
+  events: LinkEvents,
+  binding = systemBinding(),
+): Promise<Link> {
+  try {
+    // serialport would open an ordinary file, and typing would then overwrite it.
+    if (statSync(path, { throwIfNoEntry: false })?.isCharacterDevice() === false) {
+      throw new Failure(`Cannot open ${path}: it is not a serial device.`);
+    }
+    return new SerialLink(path, line, await binding.open(portOptions(path, line)), binding, events);
+  } catch (error) {
+    throw explain(path, line, error);
+  }
+}

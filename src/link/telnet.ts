@@ -1,0 +1,39 @@
+import type { Link, LinkEvents, LinkOptions } from './link.js';
+import { openTcp } from './tcp.js';
+import type { Address } from './tcp.js';
+import { TelnetCodec } from './telnet-codec.js';
+
+/** A server that asks questions faster than it reads the answers gets no more. */
+const MAX_BACKLOG_FOR_REPLIES = 4 << 20;
+
+export async function openTelnet(address: Address, options: LinkOptions, events: LinkEvents): Promise<Link> {
+  const send = (bytes: Uint8Array): void => void (tcp.backlog < MAX_BACKLOG_FOR_REPLIES && tcp.write(bytes));
+  const codec = new TelnetCodec(send, { ...options.terminal });
+  const tcp = await openTcp(address, options.signal, {
+    data(bytes) {
+      const data = codec.decode(bytes);
+      if (data.length > 0) events.data(data);
+    },
+    closed: (reason) => events.closed(reason),
+  });
+  codec.start();
+  return {
+    reliable: true,
+    get backlog() {
+      return tcp.backlog;
+    },
+    get wantsLocalEcho() {
+      return codec.echoRefused;
+    },
+    get altersControls() {
+      return !codec.isBinary;
+    },
+    write: (bytes, binary) => tcp.write(codec.encode(bytes, binary)),
+    drained: () => tcp.drained(),
+    pause: () => tcp.pause(),
+    resume: () => tcp.resume(),
+    close: () => tcp.close(),
+    resize: (columns, rows) => codec.resize(columns, rows),
+    sendBreak: () => Promise.resolve(codec.sendBreak()),
+  };
+}
