@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, delimiter, dirname, join } from 'node:path';
 import envPaths from 'env-paths';
 import { attempt } from './errors.js';
 
@@ -42,4 +42,9 @@ export function writeAtomically(path: string, text: string): void {
       rmSync(temporary, { force: true });
     }
   });
+}
+
+export function isInstalled(program: string): boolean {
+  if (/[/\\]/.test(program)) return existsSync(program);
+  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
 }

@@ -9,8 +9,6 @@ export interface LinkEvents {
 
 export interface LinkOptions {
   line: LineSettings;
-  /** Devices by COM number, COM1 first. */
-  ports: readonly string[];
   /** What to tell a host that asks. */
   terminal: { type: string; columns: number; rows: number };
   /** Gives up opening. */
@@ -48,4 +46,6 @@ export interface Link {
   /** Undefined where the port turns out to have no modem lines. */
   carrier?(): Promise<boolean | undefined>;
   setDtr?(on: boolean): Promise<void>;
+  /** Lets go of `device`, without hanging up, while `work` runs. */
+  lend?(work: () => Promise<void>): Promise<void>;
 }

@@ -72,7 +72,7 @@ function explain(path: string, line: LineSettings, error: unknown): Failure {
 
 class SerialLink implements Link {
   readonly reliable = false;
-  private readonly io: PortIo;
+  private io: PortIo;
   /** `set` raises whatever it is not told about, so both lines are always given. */
   private readonly lines = { dtr: true, rts: true };
   private closing?: Promise<void>;
@@ -80,22 +80,50 @@ class SerialLink implements Link {
   constructor(
     readonly device: string,
     public line: LineSettings,
-    private readonly port: Port,
+    private port: Port,
     private readonly binding: Binding,
-    events: LinkEvents,
+    private readonly events: LinkEvents,
   ) {
-    this.io = portIo(port, {
+    this.io = this.startIo();
+  }
+
+  private startIo(): PortIo {
+    return portIo(this.port, {
       data: (bytes) => {
-        if (softParity(this.line))
-          for (let i = 0; i < bytes.length; i++) bytes[i] &= (1 << this.line.dataBits) - 1;
-        events.data(bytes);
+        const mask = (1 << this.line.dataBits) - 1;
+        if (softParity(this.line)) for (let i = 0; i < bytes.length; i++) bytes[i] &= mask;
+        this.events.data(bytes);
       },
-      lost: () => {
-        if (this.closing) return;
-        void this.close();
-        events.closed(`${device} was disconnected.`);
-      },
+      lost: () => this.lost(`${this.device} was disconnected.`),
     });
+  }
+
+  private lost(reason: string): void {
+    if (this.closing) return;
+    void this.close();
+    this.events.closed(reason);
+  }
+
+  /** Settings and modem lines belong to the device, and last as long as any handle on it does. */
+  private openSecondHandle(line: LineSettings): Promise<Port> {
+    return this.binding.open({ ...portOptions(this.device, line), lock: false });
+  }
+
+  async lend(work: () => Promise<void>): Promise<void> {
+    const keeper = await this.openSecondHandle(this.line).catch(() => undefined);
+    this.io.stop();
+    await this.port.close();
+    try {
+      await work();
+    } finally {
+      try {
+        this.port = await this.binding.open(portOptions(this.device, this.line));
+        this.io = this.startIo();
+      } catch (error) {
+        this.lost(explain(this.device, this.line, error).message);
+      }
+      await keeper?.close();
+    }
   }
 
   get backlog(): number {
@@ -127,13 +155,12 @@ class SerialLink implements Link {
     this.io.setReading(true);
   }
 
-  /** Settings belong to the device, so a second handle can change them while this one keeps DTR up. */
   async configure(line: LineSettings): Promise<void> {
     try {
       const onlySpeed =
         describeLineSettings({ ...line, baud: 0 }) === describeLineSettings({ ...this.line, baud: 0 });
       if (onlySpeed) await this.port.update({ baudRate: line.baud });
-      else await (await this.binding.open({ ...portOptions(this.device, line), lock: false })).close();
+      else await (await this.openSecondHandle(line)).close();
     } catch (error) {
       throw error instanceof Failure
         ? error

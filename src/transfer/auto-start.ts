@@ -64,75 +64,44 @@ export function literalSignature(text: string): Signature {
 const HISTORY_SIZE = 64;
 
 export interface Sighting<T> {
-  what: T;
-  /** The signature's bytes and all that followed them. */
-  bytes: Buffer;
+  /** Where the anchor is. */
+  at: number;
+  /** Undefined while more must come to tell. */
+  match?: { signature: Signature; what: T };
 }
 
-/** Watches the stream for signatures, holding back bytes that may be the start of one. */
+/** Looks for signatures in a stream. */
 export class StartDetector<T> {
-  /** Bytes from an anchor on, while they are undecided. */
-  private held: Buffer = Buffer.alloc(0);
-  /** How many of those have been shown anyway. */
-  private shown = 0;
-  private history: Buffer = Buffer.alloc(0);
+  signatures: { signature: Signature; what: T }[] = [];
+  /** The last bytes that went by, for a signature's `before`. */
+  private readonly history = Buffer.alloc(HISTORY_SIZE);
 
-  constructor(
-    public signatures: readonly (readonly [Signature, T])[],
-    private readonly show: (bytes: Uint8Array) => void,
-  ) {}
-
-  get isHolding(): boolean {
-    return this.held.length > this.shown;
-  }
-
-  /** Shows what is held, as nothing more seems to be coming. It can still complete a signature. */
-  flush(): void {
-    if (this.isHolding) this.show(this.held.subarray(this.shown));
-    this.shown = this.held.length;
-  }
-
-  /** Gives up what is held and not yet shown, when somebody else takes the line. */
-  takeHeld(): Buffer {
-    const unshown = this.held.subarray(this.shown);
-    this.held = this.history = Buffer.alloc(0);
-    this.shown = 0;
-    return unshown;
-  }
-
-  /** Shows `chunk` up to the first signature, and returns that. */
-  scan(chunk: Uint8Array): Sighting<T> | undefined {
-    const bytes =
-      this.held.length > 0
-        ? Buffer.concat([this.held, chunk])
-        : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
-    let stop = bytes.length;
-    let match: readonly [Signature, T] | undefined;
-    for (const entry of this.signatures) {
-      const [signature] = entry;
-      for (let at = -1; (at = bytes.indexOf(signature.anchor, at + 1)) >= 0 && at <= stop;) {
+  /** The first signature, or possible signature, whose anchor is before `end`. */
+  find(bytes: Buffer, end: number): Sighting<T> | undefined {
+    const searched = bytes.subarray(0, end);
+    let first: Sighting<T> | undefined;
+    for (const candidate of this.signatures) {
+      const { signature } = candidate;
+      for (let at = -1; (at = searched.indexOf(signature.anchor, at + 1)) >= 0 && at <= (first?.at ?? end); ) {
         const verdict = this.follows(signature.before, bytes, at) && signature.test(bytes.subarray(at));
         if (verdict === false) continue;
-        if (at < stop || (verdict && !match)) [stop, match] = [at, verdict ? entry : undefined];
+        if (!first || at < first.at || (verdict && !first.match)) first = { at, match: verdict ? candidate : undefined };
         break;
       }
     }
-    if (stop > this.shown) this.show(bytes.subarray(this.shown, stop));
-    this.shown = Math.max(0, this.shown - stop);
-    this.held = Buffer.from(bytes.subarray(stop));
-    this.history = Buffer.concat([
-      this.history,
-      bytes.subarray(Math.max(0, stop - HISTORY_SIZE), stop),
-    ]).subarray(-HISTORY_SIZE);
-    if (!match) return undefined;
-    const sighting = { what: match[1], bytes: Buffer.concat([match[0].before, this.held]) };
-    this.takeHeld();
-    return sighting;
+    return first;
+  }
+
+  /** Notes bytes that will not be offered to `find` again. */
+  passed(bytes: Buffer): void {
+    const count = Math.min(bytes.length, HISTORY_SIZE);
+    this.history.copyWithin(0, count);
+    bytes.copy(this.history, HISTORY_SIZE - count, bytes.length - count);
   }
 
   private follows(before: Uint8Array, bytes: Buffer, at: number): boolean {
     for (let back = 1; back <= before.length; back++) {
-      const byte = back <= at ? bytes[at - back] : this.history[this.history.length + at - back];
+      const byte = back <= at ? bytes[at - back] : this.history[HISTORY_SIZE + at - back];
       if (byte !== before[before.length - back]) return false;
     }
     return true;
