@@ -1,6 +1,6 @@
 // Installs what is missing and builds what is stale, so that `npm start` and `npm test` work on a fresh clone.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -21,15 +21,9 @@ if (packages.some((name) => !existsSync(join('node_modules', name, 'package.json
 }
 
 const program = manifest.bin.rbcomm;
-const inputs = [
-  'tsconfig.json',
-  'src',
-  ...readdirSync('src', { recursive: true }).map((f) => join('src', f)),
-];
+const inputs = ['src', 'grammar'].flatMap((folder) => [
+  folder,
+  ...readdirSync(folder, { recursive: true }).map((file) => join(folder, file)),
+]);
 const builtAt = existsSync(program) ? statSync(program).mtimeMs : 0;
-if (inputs.some((file) => statSync(file).mtimeMs > builtAt)) {
-  console.error('Building rbcomm...');
-  rmSync('dist', { recursive: true, force: true });
-  run(process.execPath, ['node_modules/typescript/bin/tsc', '--noEmitOnError']);
-  chmodSync(program, 0o755);
-}
+if (inputs.some((file) => statSync(file).mtimeMs > builtAt)) await import('./build.js');

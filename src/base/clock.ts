@@ -59,3 +59,13 @@ export class Alarm {
     this.cancelPending = undefined;
   }
 }
+
+/** The PC's timer tick, in which DOS macros count. */
+export const TICK_MS = 1000 / 18.2;
+
+/** Until the local time next reads `seconds` after midnight. */
+export function msUntilTimeOfDay(seconds: number, now = new Date()): number {
+  const at = (days: number): number =>
+    new Date(now.getFullYear(), now.getMonth(), now.getDate() + days, 0, 0, seconds).getTime() - now.getTime();
+  return at(0) > -1000 ? Math.max(0, at(0)) : at(1);
+}

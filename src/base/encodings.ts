@@ -16,8 +16,23 @@ export function isTerminalEncoding(encoding: string): boolean {
   return iconv().decode(Buffer.from('\x1b[A'), encoding) === '\x1b[A';
 }
 
+/** A lone surrogate that stands in text for one byte, whatever the encoding. */
+export function rawByte(byte: number): string {
+  return String.fromCharCode(byte < 0x80 ? byte : 0xdc00 | byte);
+}
+
+const RAW_BYTE = /([\udc80-\udcff])/u;
+
 export function encodeText(text: string, encoding: string): Buffer {
+  if (RAW_BYTE.test(text)) {
+    const parts = text.split(RAW_BYTE);
+    return Buffer.concat(parts.map((part, n) => (n % 2 ? Buffer.from(part, 'latin1') : encodeText(part, encoding))));
+  }
   return isUtf8Name(encoding) ? Buffer.from(text) : iconv().encode(text, encoding);
+}
+
+export function decodeBytes(bytes: Buffer, encoding: string): string {
+  return isUtf8Name(encoding) ? bytes.toString() : iconv().decode(bytes, encoding);
 }
 
 /** What a PC shows for the bytes below 32, which code page tables leave as controls. */

@@ -7,6 +7,8 @@ export interface Key {
   ctrl?: boolean;
   alt?: boolean;
   shift?: boolean;
+  /** A cursor or editing key on the numeric keypad, where the terminal tells them apart. */
+  keypad?: boolean;
 }
 
 export interface MouseReport {
@@ -31,6 +33,18 @@ export function keyLabel(key: Key): string {
   const modifiers = `${key.ctrl ? 'Ctrl-' : ''}${key.alt ? 'Alt-' : ''}${key.shift ? 'Shift-' : ''}`;
   if (key.name === ' ') return `${modifiers}Space`;
   return modifiers + (modifiers && /^[a-z]$/.test(key.name) ? key.name.toUpperCase() : key.name);
+}
+
+/** The reverse of `keyLabel`. */
+export function keyOfLabel(label: string): Key {
+  const [, ctrl, alt, shift, name] = /^(Ctrl-)?(Alt-)?(Shift-)?(.+)$/s.exec(label)!;
+  const plain = name === 'Space' ? ' ' : name !== label && name.length === 1 ? name.toLowerCase() : name;
+  return { name: plain, ctrl: Boolean(ctrl), alt: Boolean(alt), shift: Boolean(shift) };
+}
+
+/** The key that types an ASCII control, or any other character. */
+export function keyOfCharacter(character: string): Key {
+  return /^[\0-\x1f\x7f]$/.test(character) ? keyOfControl(character.charCodeAt(0)) : { name: character };
 }
 
 const NAMED_CONTROLS: Record<number, string> = { 0x09: 'Tab', 0x0d: 'Enter', 0x1b: 'Esc', 0x7f: 'Backspace' };

@@ -48,3 +48,10 @@ export function isInstalled(program: string): boolean {
   if (/[/\\]/.test(program)) return existsSync(program);
   return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
 }
+
+/** A path that a user or macro wrote: the existing file that it means, or else a new one in the folder that it means. */
+export function localPath(name: string): string {
+  const path = expandHome(name);
+  const slashed = process.platform === 'win32' ? path : path.replaceAll('\\', '/');
+  return findFile(path) ?? join(findFile(dirname(slashed)) ?? dirname(slashed), basename(slashed));
+}

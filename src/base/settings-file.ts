@@ -36,9 +36,14 @@ export class SettingsFile {
   save(changes: Partial<Omit<Settings, 'drivers'>>): void {
     const document = this.read();
     const expected = { ...settingsIn(document), ...changes };
-    document.set(document.topLevel, Object.fromEntries(Object.entries(changes).map(([key, value]) => [settingName(key), value])));
+    document.set(
+      document.topLevel,
+      Object.fromEntries(Object.entries(changes).map(([key, value]) => [settingName(key), value])),
+    );
     if (!isDeepStrictEqual(settingsIn(new TomlDocument(this.path, document.text)), expected)) {
-      throw new Failure(`Cannot update ${this.path} without disturbing its layout; make the change in an editor.`);
+      throw new Failure(
+        `Cannot update ${this.path} without disturbing its layout; make the change in an editor.`,
+      );
     }
     writeAtomically(this.path, document.text);
     this.settings = expected;

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { parseColours } from './colours.js';
 import { isTerminalEncoding } from './encodings.js';
 import { alternatives, nearestWord } from './format.js';
 import { parseControlKey } from './keys.js';
@@ -21,12 +22,18 @@ function whole(min: number, max: number): v.GenericSchema<number> {
   return v.pipe(v.number(expected), v.check(inRange, expected));
 }
 
+const CHOICES = new Map<v.GenericSchema, readonly (string | number)[]>();
+
 function oneOf<const T extends readonly (string | number)[]>(choices: T): v.GenericSchema<T[number]> {
   const lowered = v.transform((value: T[number]) =>
     typeof value === 'string' ? value.toLowerCase() : value,
   );
-  return v.pipe(v.any(), lowered, v.picklist(choices, alternatives(choices)));
+  const schema = v.pipe(v.any(), lowered, v.picklist(choices, alternatives(choices)));
+  CHOICES.set(schema, choices);
+  return schema;
 }
+
+const colours = textWhere((value) => parseColours(value) !== undefined, 'two colours, such as "bright-white on blue"');
 
 /** Every setting, its check and its default. docs/settings.md says what each means. */
 const SETTINGS = {
@@ -54,6 +61,11 @@ const SETTINGS = {
   scrollback: v.optional(whole(0, 1_000_000), 10_000),
   screens: v.optional(whole(1, 8), 4),
 
+  receiveNewline: v.optional(oneOf(['crlf', 'lf', 'cr', 'any']), 'crlf'),
+  sendNewline: v.optional(oneOf(['cr', 'lf', 'crlf']), 'cr'),
+  timestamps: v.optional(oneOf(['off', 'clock', 'start', 'delta']), 'off'),
+  logFormat: v.optional(oneOf(['text', 'raw', 'asciicast']), 'text'),
+
   baud: v.optional(whole(1, 99_999_999), 115200),
   dataBits: v.optional(oneOf([5, 6, 7, 8]), 8),
   parity: v.optional(oneOf(PARITIES), 'none'),
@@ -62,6 +74,38 @@ const SETTINGS = {
   breakMs: v.optional(whole(1, 10_000), 300),
   ports: v.optional(v.array(text, 'a list of devices, COM1 first'), []),
 
+  dtr: v.optional(oneOf(['on', 'off', 'leave']), 'leave'),
+  rts: v.optional(oneOf(['on', 'off', 'leave']), 'leave'),
+  reconnect: v.optional(flag, true),
+
+  sshKey: v.optional(text, ''),
+  sshLegacy: v.optional(flag, false),
+
+  directory: v.optional(text, ''),
+  modem: v.optional(text, ''),
+  modemInit: v.optional(text, 'ATE1V1Q0&C1&D2'),
+  dialPrefix: v.optional(text, 'ATDT'),
+  dialSuffix: v.optional(text, ''),
+  modemHangUp: v.optional(text, 'ATH0'),
+  guardMs: v.optional(whole(0, 10_000), 1100),
+  connectResults: v.optional(v.array(text, 'a list of results'), ['CONNECT']),
+  failureResults: v.optional(v.array(text, 'a list of results'), ['BUSY', 'NO CARRIER', 'NO DIAL', 'NO ANSWER', 'VOICE', 'ERROR']),
+  dialSeconds: v.optional(whole(1, 999), 45),
+  redialSeconds: v.optional(whole(0, 999), 2),
+  autoBaud: v.optional(flag, false),
+  usageLog: v.optional(text, 'usage.log'),
+
+  macro: v.optional(text, ''),
+  startLabel: v.optional(text, ''),
+  noCarrierLabel: v.optional(text, ''),
+  autoReceive: v.optional(v.array(textWhere((item) => /^[^,]+,./.test(item), 'a list of "label,text"'), 'a list of "label,text"'), []),
+  variables: v.optional(v.array(textWhere((item) => /^\w+=/.test(item), 'a list of "name=value"'), 'a list of "name=value"'), []),
+  saveScreen: v.optional(flag, true),
+  sound: v.optional(flag, true),
+  mouse: v.optional(flag, true),
+  screenColors: v.optional(colours, 'default on default'),
+  statusColors: v.optional(colours, 'black on white'),
+  menuColors: v.optional(colours, 'bright-white on blue'),
   prefix: v.optional(
     textWhere((name) => parseControlKey(name) !== undefined, 'a control key such as Ctrl-] or Ctrl-A'),
     'Ctrl-]',
@@ -90,6 +134,7 @@ const SETTINGS = {
     textWhere((value) => /^[\0-\x7f]?$/.test(value), 'one ASCII character, or "" for none'),
     '\r',
   ),
+  pacePrompt: v.optional(text, ''),
   charDelayMs: v.optional(whole(0, 10_000), 0),
   lineDelayMs: v.optional(whole(0, 60_000), 0),
   expandBlank: v.optional(flag, false),
@@ -134,7 +179,7 @@ function keyFor(table: v.ObjectEntries, name: string): string {
   const key = keys.find((known) => known.toLowerCase() === name.replace(/[-_]/g, '').toLowerCase());
   if (key) return key;
   const near = nearestWord(name, keys.map(settingName));
-  const cure = near ? `did you mean ${near}?` : '"rbcomm --help" says where they are listed.';
+  const cure = near ? `did you mean ${near}?` : '"rbcomm config --list" shows them all.';
   throw new SettingError(name, `There is no setting called ${name}; ${cure}`);
 }
 
@@ -174,7 +219,7 @@ const TRUTH: Record<string, boolean> = {
   no: false,
 };
 const ESCAPES: Record<string, string> = { r: '\r', n: '\n', t: '\t', b: '\b', e: '\x1b' };
-const TAKES_ESCAPES = ['answerback', 'idleText', 'paceChar'];
+const TAKES_ESCAPES = ['answerback', 'idleText', 'paceChar', 'pacePrompt'];
 
 /** Checks a setting whose value was typed, and so has no type of its own. Throws SettingError. */
 export function settingFromText(name: string, typed: string): Partial<Settings> {
@@ -183,9 +228,22 @@ export function settingFromText(name: string, typed: string): Partial<Settings> 
   let value: unknown = typed;
   if (kind === 'number' && /^\d+$/.test(typed)) value = Number(typed);
   else if (kind === 'boolean') value = TRUTH[typed.toLowerCase()] ?? typed;
-  else if (kind === 'object') value = typed.split(',');
+  else if (kind === 'object') value = typed ? typed.split(',').map((item) => item.trim()) : [];
   else if (TAKES_ESCAPES.includes(key)) value = typed.replace(/\\(.)/g, (_, c: string) => ESCAPES[c] ?? c);
   return checkSettings({ [name]: value });
+}
+
+/** The values that a setting can take, if they can be listed. */
+export function choicesOf(key: string): readonly (string | number | boolean)[] | undefined {
+  const schema: v.GenericSchema = SETTINGS[key as keyof typeof SETTINGS].wrapped;
+  return schema === flag ? [true, false] : CHOICES.get(schema);
+}
+
+/** A value as `settingFromText` reads it. */
+export function settingAsText(key: string, value: unknown): string {
+  if (!TAKES_ESCAPES.includes(key)) return String(value);
+  const letterOf = (character: string): string | undefined => Object.keys(ESCAPES).find((letter) => ESCAPES[letter] === character);
+  return String(value).replace(/[\\\r\n\t\b\x1b]/g, (character) => `\\${letterOf(character) ?? character}`);
 }
 
 export function encodingOf({ emulation, encoding }: Pick<Settings, 'emulation' | 'encoding'>): string {

@@ -101,7 +101,9 @@ export class TomlDocument {
       const comment = /=\s*(?:"(?:[^"\\]|\\.)*"|'[^']*'|[\w+:.-]+)(\s*#.*)$/.exec(lines[at] ?? '')?.[1] ?? '';
       const assignment = value === undefined ? [] : [assignmentOf(name, value) + comment];
       // A list may run over several lines.
-      const length = /=\s*\[[^\]]*$/.test(lines[at] ?? '') ? lines.slice(at).findIndex((line) => line.includes(']')) + 1 : 1;
+      const length = /=\s*\[[^\]]*$/.test(lines[at] ?? '')
+        ? lines.slice(at).findIndex((line) => line.includes(']')) + 1
+        : 1;
       if (at >= 0) lines.splice(at, length, ...assignment);
       else lines.push(...assignment);
     }
@@ -118,5 +120,7 @@ export class TomlDocument {
 }
 
 export function assignmentOf(name: string, value: unknown): string {
-  return toml().stringify({ [name]: value }).trim();
+  return toml()
+    .stringify({ [name]: value })
+    .trim();
 }

@@ -1,5 +1,5 @@
 import type { Link, LinkEvents, LinkOptions } from './link.js';
-import { shellWords } from './target.js';
+import { shellWords } from '../base/shell.js';
 import type { Target } from './target.js';
 
 /** Rejects with a Failure that says why. Each kind's native code is loaded only here. */

@@ -43,7 +43,11 @@ function polledIo(fd: number, poller: NonNullable<Port['poller']>, events: PortE
   const watch = (): void => {
     if (!stopped) poller.poll((reading ? READABLE : 0) | (output.backlog > 0 ? WRITABLE : 0));
   };
-  const output = new OutputQueue((bytes) => (stopped ? bytes.length : (unlessBusy(() => writeSync(fd, bytes)) ?? 0)), watch, events.lost);
+  const output = new OutputQueue(
+    (bytes) => (stopped ? bytes.length : (unlessBusy(() => writeSync(fd, bytes)) ?? 0)),
+    watch,
+    events.lost,
+  );
 
   /** Returns false once the port has hung up. */
   const read = (): boolean => {

@@ -48,13 +48,3 @@ export function completeAddress(typed: string): string {
   return `telnet://${text.replace(/^telnet\s+/i, '').replace(/\s+/, ':')}`;
 }
 
-export function userShell(): string {
-  return process.env.SHELL || process.env.COMSPEC || '/bin/sh';
-}
-
-/** The program and arguments that have the system's shell run `command`. */
-export function shellWords(command: string): string[] {
-  return process.platform === 'win32'
-    ? [process.env.COMSPEC ?? 'cmd.exe', '/c', command]
-    : ['/bin/sh', '-c', command];
-}

@@ -83,6 +83,15 @@ export class Display {
     const { emulation, answerback, iceColors, visualBell, music, verbose } = this.settings;
     const encoding = encodingOf(this.settings);
     const showControls = verbose && !this.log;
-    return { emulation, encoding, answerback, iceColors, visualBell, music: music !== 'off', showControls, keepCleared: true };
+    return {
+      emulation,
+      encoding,
+      answerback,
+      iceColors,
+      visualBell,
+      music: music !== 'off',
+      showControls,
+      keepCleared: true,
+    };
   }
 }

@@ -81,7 +81,8 @@ export class Session {
       size,
       this.settings,
       {
-        reply: (bytes) => void (this.link && this.link.backlog < MAX_BACKLOG_FOR_REPLIES && this.link.write(bytes)),
+        reply: (bytes) =>
+          void (this.link && this.link.backlog < MAX_BACKLOG_FOR_REPLIES && this.link.write(bytes)),
         bell: (kind) => seat.bell(kind),
         play: (tones) => this.play(tones),
         notify: (text) => seat.notify(text),
@@ -117,7 +118,15 @@ export class Session {
   get substitutions(): Substitutions {
     const { settings, link } = this;
     const port = link?.device ?? this.target;
-    return { a: '0', i: '0', C: this.cutBuffer, N: this.target, p: port, P: compactLineSettings(settings), s: String(settings.baud) };
+    return {
+      a: '0',
+      i: '0',
+      C: this.cutBuffer,
+      N: this.target,
+      p: port,
+      P: compactLineSettings(settings),
+      s: String(settings.baud),
+    };
   }
 
   /** Opens a target, leaving any other first. Rejects with a Failure that says why not. */
@@ -130,12 +139,20 @@ export class Session {
     const { settings } = this;
     // Local programs know xterm, and give it colour; what answers a telnet call may be older than that.
     const isLocalXterm = parsed?.kind === 'exec' && settings.emulation === 'vt220';
-    this.terminalType = settings.term || (isLocalXterm ? 'xterm-256color' : TERMINAL_TYPES[settings.emulation]);
+    this.terminalType =
+      settings.term || (isLocalXterm ? 'xterm-256color' : TERMINAL_TYPES[settings.emulation]);
 
     const attempt = (this.connecting = new AbortController());
     const { columns, rows } = this.terminal.screen;
-    const options = { line: settings, terminal: { type: this.terminalType, columns, rows }, signal: attempt.signal };
-    const events = { data: (bytes: Uint8Array) => this.router.receive(bytes), closed: (reason: string) => this.linkClosed(reason) };
+    const options = {
+      line: settings,
+      terminal: { type: this.terminalType, columns, rows },
+      signal: attempt.signal,
+    };
+    const events = {
+      data: (bytes: Uint8Array) => this.router.receive(bytes),
+      closed: (reason: string) => this.linkClosed(reason),
+    };
     this.seat.changed();
     try {
       const link = await (opener ? opener(options, events) : openLink(parsed!, options, events));
@@ -198,7 +215,9 @@ export class Session {
     if (!this.link || this.router.isBorrowed || bytes.length === 0) return;
     this.link.write(this.display.screens.wrapInput(bytes));
     if (!this.echoesLocally) return;
-    this.terminal.write(Buffer.from(Buffer.from(bytes).toString('latin1').replace(/\r\n?/g, '\r\n'), 'latin1'));
+    this.terminal.write(
+      Buffer.from(Buffer.from(bytes).toString('latin1').replace(/\r\n?/g, '\r\n'), 'latin1'),
+    );
     this.seat.changed();
   }
 

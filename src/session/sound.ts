@@ -43,7 +43,8 @@ export class Speaker {
 
   /** `player` is a command that takes a WAV file, or empty to look for one. */
   play(tones: readonly Tone[], player: string): void {
-    const command = player || (this.installed ??= PLAYERS.filter((known) => isInstalled(known.split(' ')[0])))[0];
+    const command =
+      player || (this.installed ??= PLAYERS.filter((known) => isInstalled(known.split(' ')[0])))[0];
     if (!command || this.queue.length > MAX_QUEUED_TONES) return;
     this.queue.push(...tones);
     if (!this.playing) this.playNext(splitWords(command));

@@ -66,19 +66,33 @@ function logTransfer({ settings, seat }: Session, job: Job): void {
   }
 }
 
-async function runExternally(session: Session, job: Job, driver: Driver, uploads: readonly Upload[], policy?: StorePolicy): Promise<void> {
+async function runExternally(
+  session: Session,
+  job: Job,
+  driver: Driver,
+  uploads: readonly Upload[],
+  policy?: StorePolicy,
+): Promise<void> {
   const values = await valuesFor(session, driver[job.direction]);
   if (!values) throw new Failure('You cancelled the transfer.');
   const folder = policy?.folder ?? '.';
   attempt(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
-  const run = (): Promise<void> => runDriver(job, { driver, uploads, names: policy?.name ? [policy.name] : [], folder, values });
+  const run = (): Promise<void> =>
+    runDriver(job, { driver, uploads, names: policy?.name ? [policy.name] : [], folder, values });
   if (driver.io === 'pipe') return run();
   const link = session.requireLink();
-  if (!link.lend) throw new Failure(`${driver.name} needs a serial device to itself, and this connection is not one.`);
+  if (!link.lend)
+    throw new Failure(`${driver.name} needs a serial device to itself, and this connection is not one.`);
   return link.lend(run);
 }
 
-async function transfer(session: Session, channel: Channel, method: Method, direction: Direction, work: (job: Job) => Promise<void>): Promise<Job> {
+async function transfer(
+  session: Session,
+  channel: Channel,
+  method: Method,
+  direction: Direction,
+  work: (job: Job) => Promise<void>,
+): Promise<Job> {
   const skips = isDriver(method) ? undefined : method.skips;
   const canSkip = skips === 'both' || (skips === 'receiving' && direction === 'receive');
   const job = new Job(titleOf(method), direction, channel, session.settings, canSkip);
@@ -88,32 +102,53 @@ async function transfer(session: Session, channel: Channel, method: Method, dire
   } finally {
     hide();
   }
-  reportOf(job).forEach((line, n) => session.seat.record(line, job.files[n] ? job.files[n].outcome === 'failed' : !job.succeeded));
+  reportOf(job).forEach((line, n) =>
+    session.seat.record(line, job.files[n] ? job.files[n].outcome === 'failed' : !job.succeeded),
+  );
   logTransfer(session, job);
   return job;
 }
 
-function sendOver(session: Session, channel: Channel, method: Method, uploads: readonly Upload[], resume = false): Promise<Job> {
+function sendOver(
+  session: Session,
+  channel: Channel,
+  method: Method,
+  uploads: readonly Upload[],
+  resume = false,
+): Promise<Job> {
   return transfer(session, channel, method, 'send', (job) =>
     isDriver(method) ? runExternally(session, job, method, uploads) : method.send(job, uploads, resume),
   );
 }
 
 /** `resume` asks a Zmodem receiver to continue files that it has part of. */
-export function sendFiles(session: Session, method: Method, uploads: readonly Upload[], resume = false): Promise<Job> {
+export function sendFiles(
+  session: Session,
+  method: Method,
+  uploads: readonly Upload[],
+  resume = false,
+): Promise<Job> {
   if (uploads.length > 1 && !takesSeveralFiles(method)) {
-    throw new Failure(`${titleOf(method)} sends one file at a time, not ${uploads.length}; use Ymodem or Zmodem.`);
+    throw new Failure(
+      `${titleOf(method)} sends one file at a time, not ${uploads.length}; use Ymodem or Zmodem.`,
+    );
   }
   const leavesScreen = !isDriver(method) && method.leavesScreen;
   return session.withLine((channel) => sendOver(session, channel, method, uploads, resume), leavesScreen);
 }
 
-export function receiveFiles(session: Session, method: Method, choices: Partial<StorePolicy> = {}): Promise<Job> {
+export function receiveFiles(
+  session: Session,
+  method: Method,
+  choices: Partial<StorePolicy> = {},
+): Promise<Job> {
   const { downloadDir, resume } = session.settings;
   const policy = { folder: expandHome(downloadDir) || '.', resume, ...choices };
   return session.withLine((channel) =>
     transfer(session, channel, method, 'receive', (job) =>
-      isDriver(method) ? runExternally(session, job, method, [], policy) : method.receive(job, new DiskStore(policy)),
+      isDriver(method)
+        ? runExternally(session, job, method, [], policy)
+        : method.receive(job, new DiskStore(policy)),
     ),
   );
 }
@@ -122,7 +157,13 @@ export function receiveFiles(session: Session, method: Method, choices: Partial<
 function offerUpload(session: Session): Promise<Job | undefined> {
   return session.withLine(async (channel) => {
     const paths = await session.seat.pickFiles('The remote is waiting for files (Zmodem)', true);
-    if (paths) return sendOver(session, channel, protocolNamed('zmodem'), paths.map((path) => diskUpload(path)));
+    if (paths)
+      return sendOver(
+        session,
+        channel,
+        protocolNamed('zmodem'),
+        paths.map((path) => diskUpload(path)),
+      );
     channel.discardInput();
     channel.write(CANCEL_SEQUENCE);
     await skipDataInFlight(channel, true);
@@ -131,7 +172,11 @@ function offerUpload(session: Session): Promise<Job | undefined> {
 }
 
 /** Sets which of the remote's signatures start a transfer. `track` is given each transfer so started. */
-export function armAutoStart(session: Session, on: boolean, track: (transfer: Promise<Job | undefined>) => void): void {
+export function armAutoStart(
+  session: Session,
+  on: boolean,
+  track: (transfer: Promise<Job | undefined>) => void,
+): void {
   const download = (method: Method) => (): void => track(receiveFiles(session, method, { automatic: true }));
   const zmodem = (start: () => void) => (): void => {
     eraseZmodemLeadIn(session.display.screens.active);

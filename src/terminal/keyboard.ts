@@ -2,7 +2,7 @@ import { bytesOf } from '../base/byte-buffer.js';
 import { characterOf } from '../base/keys.js';
 import type { Key, MouseReport } from '../base/keys.js';
 import type { Settings } from '../base/settings.js';
-import { scanCodeOf } from './scan-codes.js';
+import { scanCodeOf } from '../base/scan-codes.js';
 import type { Terminal } from './terminal.js';
 
 type Table<T> = Partial<Record<string, T>>;

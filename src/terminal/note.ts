@@ -18,7 +18,8 @@ export function writeNote({ screen }: Terminal, text: string, isError: boolean):
   }
   screen.carriageReturn();
   for (const row of wrapText(printable(text), screen.columns - 1)) {
-    for (const character of row) screen.print(character.codePointAt(0)!, codeWidth(character.codePointAt(0)!));
+    for (const character of row)
+      screen.print(character.codePointAt(0)!, codeWidth(character.codePointAt(0)!));
     newLine();
   }
   Object.assign(pen, saved);

@@ -82,10 +82,11 @@ export class StartDetector<T> {
     let first: Sighting<T> | undefined;
     for (const candidate of this.signatures) {
       const { signature } = candidate;
-      for (let at = -1; (at = searched.indexOf(signature.anchor, at + 1)) >= 0 && at <= (first?.at ?? end); ) {
+      for (let at = -1; (at = searched.indexOf(signature.anchor, at + 1)) >= 0 && at <= (first?.at ?? end);) {
         const verdict = this.follows(signature.before, bytes, at) && signature.test(bytes.subarray(at));
         if (verdict === false) continue;
-        if (!first || at < first.at || (verdict && !first.match)) first = { at, match: verdict ? candidate : undefined };
+        if (!first || at < first.at || (verdict && !first.match))
+          first = { at, match: verdict ? candidate : undefined };
         break;
       }
     }

@@ -1,5 +1,5 @@
-import { keyLabel } from '../base/keys.js';
-import type { Key } from '../base/keys.js';
+import { keyLabel } from './keys.js';
+import type { Key } from './keys.js';
 
 /** The PC BIOS's codes for keys that have no ASCII value, by the key's label. */
 export const SCAN_CODES = new Map<string, number>([
@@ -47,4 +47,9 @@ for (const [name, [plain, ctrl]] of Object.entries(CURSOR_KEYS)) {
 
 export function scanCodeOf(key: Key): number | undefined {
   return SCAN_CODES.get(keyLabel(key)) ?? SCAN_CODES.get(keyLabel({ ...key, shift: false }));
+}
+
+/** The label of the key that has this code. */
+export function labelOfScanCode(code: number): string | undefined {
+  return [...SCAN_CODES].find(([, known]) => known === code)?.[0];
 }

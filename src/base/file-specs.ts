@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type * as Glob from 'tinyglobby';
-import { attempt, Failure } from '../base/errors.js';
-import { loadPackage } from '../base/packages.js';
-import { expandHome, findFile } from '../base/paths.js';
-import { splitWords } from '../base/substitute.js';
-import { readTextFile } from '../base/text-file.js';
+import { attempt, Failure } from './errors.js';
+import { loadPackage } from './packages.js';
+import { expandHome, findFile } from './paths.js';
+import { splitWords } from './substitute.js';
+import { readTextFile } from './text-file.js';
 
 const LIST_SIZE_LIMIT = 16 << 20;
 
@@ -69,4 +69,10 @@ export function expandFileSpecs(specs: readonly string[]): string[] {
     return found;
   });
   return [...new Set(files)];
+}
+
+/** The files that one name or wildcard matches. A folder's name matches nothing. */
+export function matchingFiles(spec: string): string[] {
+  const found = findFile(expandHome(spec));
+  return found ? [found].filter(isFile) : matchWildcard(expandHome(spec));
 }
