@@ -66,6 +66,7 @@ export const TICK_MS = 1000 / 18.2;
 /** Until the local time next reads `seconds` after midnight. */
 export function msUntilTimeOfDay(seconds: number, now = new Date()): number {
   const at = (days: number): number =>
-    new Date(now.getFullYear(), now.getMonth(), now.getDate() + days, 0, 0, seconds).getTime() - now.getTime();
+    new Date(now.getFullYear(), now.getMonth(), now.getDate() + days, 0, 0, seconds).getTime() -
+    now.getTime();
   return at(0) > -1000 ? Math.max(0, at(0)) : at(1);
 }

@@ -26,7 +26,9 @@ const RAW_BYTE = /([\udc80-\udcff])/u;
 export function encodeText(text: string, encoding: string): Buffer {
   if (RAW_BYTE.test(text)) {
     const parts = text.split(RAW_BYTE);
-    return Buffer.concat(parts.map((part, n) => (n % 2 ? Buffer.from(part, 'latin1') : encodeText(part, encoding))));
+    return Buffer.concat(
+      parts.map((part, n) => (n % 2 ? Buffer.from(part, 'latin1') : encodeText(part, encoding))),
+    );
   }
   return isUtf8Name(encoding) ? Buffer.from(text) : iconv().encode(text, encoding);
 }

@@ -33,7 +33,10 @@ function oneOf<const T extends readonly (string | number)[]>(choices: T): v.Gene
   return schema;
 }
 
-const colours = textWhere((value) => parseColours(value) !== undefined, 'two colours, such as "bright-white on blue"');
+const colours = textWhere(
+  (value) => parseColours(value) !== undefined,
+  'two colours, such as "bright-white on blue"',
+);
 
 /** Every setting, its check and its default. docs/settings.md says what each means. */
 const SETTINGS = {
@@ -89,7 +92,14 @@ const SETTINGS = {
   modemHangUp: v.optional(text, 'ATH0'),
   guardMs: v.optional(whole(0, 10_000), 1100),
   connectResults: v.optional(v.array(text, 'a list of results'), ['CONNECT']),
-  failureResults: v.optional(v.array(text, 'a list of results'), ['BUSY', 'NO CARRIER', 'NO DIAL', 'NO ANSWER', 'VOICE', 'ERROR']),
+  failureResults: v.optional(v.array(text, 'a list of results'), [
+    'BUSY',
+    'NO CARRIER',
+    'NO DIAL',
+    'NO ANSWER',
+    'VOICE',
+    'ERROR',
+  ]),
   dialSeconds: v.optional(whole(1, 999), 45),
   redialSeconds: v.optional(whole(0, 999), 2),
   autoBaud: v.optional(flag, false),
@@ -98,8 +108,20 @@ const SETTINGS = {
   macro: v.optional(text, ''),
   startLabel: v.optional(text, ''),
   noCarrierLabel: v.optional(text, ''),
-  autoReceive: v.optional(v.array(textWhere((item) => /^[^,]+,./.test(item), 'a list of "label,text"'), 'a list of "label,text"'), []),
-  variables: v.optional(v.array(textWhere((item) => /^\w+=/.test(item), 'a list of "name=value"'), 'a list of "name=value"'), []),
+  autoReceive: v.optional(
+    v.array(
+      textWhere((item) => /^[^,]+,./.test(item), 'a list of "label,text"'),
+      'a list of "label,text"',
+    ),
+    [],
+  ),
+  variables: v.optional(
+    v.array(
+      textWhere((item) => /^\w+=/.test(item), 'a list of "name=value"'),
+      'a list of "name=value"',
+    ),
+    [],
+  ),
   saveScreen: v.optional(flag, true),
   sound: v.optional(flag, true),
   mouse: v.optional(flag, true),
@@ -242,7 +264,8 @@ export function choicesOf(key: string): readonly (string | number | boolean)[] |
 /** A value as `settingFromText` reads it. */
 export function settingAsText(key: string, value: unknown): string {
   if (!TAKES_ESCAPES.includes(key)) return String(value);
-  const letterOf = (character: string): string | undefined => Object.keys(ESCAPES).find((letter) => ESCAPES[letter] === character);
+  const letterOf = (character: string): string | undefined =>
+    Object.keys(ESCAPES).find((letter) => ESCAPES[letter] === character);
   return String(value).replace(/[\\\r\n\t\b\x1b]/g, (character) => `\\${letterOf(character) ?? character}`);
 }
 

@@ -7,7 +7,9 @@ export function userShell(): string {
 
 /** The program and arguments that have the system's shell run `command`. */
 export function shellWords(command: string): string[] {
-  return process.platform === 'win32' ? [process.env.COMSPEC ?? 'cmd.exe', '/c', command] : ['/bin/sh', '-c', command];
+  return process.platform === 'win32'
+    ? [process.env.COMSPEC ?? 'cmd.exe', '/c', command]
+    : ['/bin/sh', '-c', command];
 }
 
 /** Shell code that the user wrote, or a value that must never become code. */
@@ -30,8 +32,13 @@ function quoteAfter(code: string, open: string): string {
 export function shellWithValues(parts: readonly ShellPart[]): string[] {
   if (process.platform === 'win32') {
     const unsafe = parts.find((part) => typeof part !== 'string' && /[\0-\x1f"%!^&|<>()]/.test(part.value));
-    if (unsafe) throw new Failure('A value in this command holds characters that the command processor would obey.');
-    return shellWords(parts.map((part) => (typeof part === 'string' ? part : part.splits ? part.value : `"${part.value}"`)).join(''));
+    if (unsafe)
+      throw new Failure('A value in this command holds characters that the command processor would obey.');
+    return shellWords(
+      parts
+        .map((part) => (typeof part === 'string' ? part : part.splits ? part.value : `"${part.value}"`))
+        .join(''),
+    );
   }
   const values: string[] = [];
   let open = '';
@@ -43,7 +50,10 @@ export function shellWithValues(parts: readonly ShellPart[]): string[] {
     }
     const reference = (value: string): string => `${open}"\${${values.push(value)}}"${open}`;
     if (!part.splits || open) return reference(part.value);
-    return part.value.split(/ +/).map((word) => word && reference(word)).join(' ');
+    return part.value
+      .split(/ +/)
+      .map((word) => word && reference(word))
+      .join(' ');
   });
   return [...shellWords(code.join('')), 'sh', ...values];
 }

@@ -47,4 +47,3 @@ export function completeAddress(typed: string): string {
   if (/^tty\w+$/.test(text)) return `/dev/${text}`;
   return `telnet://${text.replace(/^telnet\s+/i, '').replace(/\s+/, ':')}`;
 }
-

@@ -49,7 +49,10 @@ export class Diagnostics {
 
   unknown(place: Place, kind: string, word: string, known: readonly string[]): undefined {
     const near = nearestWord(word, known);
-    return this.error(place, `There is no ${kind} called ${word.slice(0, 40)}${near ? `; did you mean ${near}?` : '.'}`);
+    return this.error(
+      place,
+      `There is no ${kind} called ${word.slice(0, 40)}${near ? `; did you mean ${near}?` : '.'}`,
+    );
   }
 
   throwIfAny(): void {
@@ -59,5 +62,7 @@ export class Diagnostics {
 
 /** Runs one of grammar/*.peggy. They accept any text, and leave judging it to their callers. */
 export function parseWith<T>(grammar: string, text: string): T {
-  return (loadPackage(shippedPath('dist', 'grammar', `${grammar}.cjs`)) as { parse(text: string): T }).parse(text);
+  return (loadPackage(shippedPath('dist', 'grammar', `${grammar}.cjs`)) as { parse(text: string): T }).parse(
+    text,
+  );
 }

@@ -15,7 +15,8 @@ import { Aborted, type Fiber, type Routine } from './scheduler.js';
 /** The bindings that a key may have, best first. The cursor pad and the keypad fall back on their namesakes. */
 function labelsOf(key: Key): string[] {
   const label = keyLabel(key);
-  if (/^(Up|Down|Left|Right|Home|End|PgUp|PgDn|Ins|Del)$/.test(label) && !key.keypad) return [`CP_${label}`, label];
+  if (/^(Up|Down|Left|Right|Home|End|PgUp|PgDn|Ins|Del)$/.test(label) && !key.keypad)
+    return [`CP_${label}`, label];
   return { Backspace: [label, 'Ctrl-H'], KPEnter: [label, 'Alt-Enter', 'Enter'] }[label] ?? [label];
 }
 
@@ -117,7 +118,9 @@ export class Engine {
   }
 
   bindingOf(label: string): [Program, number] | undefined {
-    const program = this.program.bindings.has(label) ? this.program : this.defaults.find(({ bindings }) => bindings.has(label));
+    const program = this.program.bindings.has(label)
+      ? this.program
+      : this.defaults.find(({ bindings }) => bindings.has(label));
     return program && [program, program.bindings.get(label)!];
   }
 
@@ -150,7 +153,8 @@ export class Engine {
     const { macro } = this.facts.settings;
     const own = macro || findMacroFile('RBCOMM', [this.facts.folder]);
     const program = own ? this.read(own) : new Program('', 'rbcomm');
-    if (program.dialect === 'commo') this.shipped = [loadProgram(shippedPath('macros', 'COMMO.MAC')), this.defaults.at(-1)!];
+    if (program.dialect === 'commo')
+      this.shipped = [loadProgram(shippedPath('macros', 'COMMO.MAC')), this.defaults.at(-1)!];
     return program;
   }
 
@@ -170,7 +174,8 @@ export class Engine {
     const { program, underWay } = this;
     const { current, fibers } = this.runtime.scheduler;
     const earlier = underWay.get(name);
-    if (!program.bindings.has(name) || (earlier?.path === program.path && fibers.includes(earlier.fiber))) return false;
+    if (!program.bindings.has(name) || (earlier?.path === program.path && fibers.includes(earlier.fiber)))
+      return false;
     underWay.set(name, { path: program.path, fiber: current });
     try {
       yield* this.runtime.asUserMacro(this.macroAt(program, program.bindings.get(name)!));
@@ -182,7 +187,8 @@ export class Engine {
 
   /** Cancels every WHEN; with `transfersToo`, the autodownloads stay off. */
   *endWhens(transfersToo: boolean): Routine {
-    for (const trigger of this.runtime.triggers.onText.filter(({ onlyWhenIdle }) => !onlyWhenIdle)) trigger.cancel();
+    for (const trigger of this.runtime.triggers.onText.filter(({ onlyWhenIdle }) => !onlyWhenIdle))
+      trigger.cancel();
     if (transfersToo) this.commands.setAutoStart((this.autoStarts = false));
     else yield* this.armTransfers();
   }
@@ -201,7 +207,8 @@ export class Engine {
   }
 
   *hangUp(): Routine {
-    if (this.program.bindings.has('CleanUp') && (yield* this.do(this.commands.isOnline()))) yield* this.event('CleanUp');
+    if (this.program.bindings.has('CleanUp') && (yield* this.do(this.commands.isOnline())))
+      yield* this.event('CleanUp');
     yield* this.hangUpOnly();
     yield* this.install(this.readDefault());
   }

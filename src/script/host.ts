@@ -95,9 +95,20 @@ export interface ScreenCommands {
   /** Text with the attribute codes of help files. At a position (from 0), the cursor does not move. */
   display(text: string, at?: { row?: number; column?: number }): void;
   /** Moves the cursor, and shows `text` in a PC attribute. */
-  displayInColour(text: string, row: number | undefined, column: number | undefined, attribute: number | undefined): void;
+  displayInColour(
+    text: string,
+    row: number | undefined,
+    column: number | undefined,
+    attribute: number | undefined,
+  ): void;
   /** Every row, filled out with blanks. */
-  readScreen(): { rows: string[]; row: number; column: number; applicationCursor: boolean; applicationKeypad: boolean };
+  readScreen(): {
+    rows: string[];
+    row: number;
+    column: number;
+    applicationCursor: boolean;
+    applicationKeypad: boolean;
+  };
   limitWindow(row: number, column: number, width: number, height: number): void;
   switchEmulator(what: 'avatar' | 'privateCommands' | 'doorway' | 'cursor' | 'wide', on?: boolean): void;
   resetTerminal(): void;
@@ -137,7 +148,12 @@ export interface SystemCommands {
   cancel(): void;
 }
 
-export type Commands = LineCommands & DialCommands & TransferCommands & ScreenCommands & WindowCommands & SystemCommands;
+export type Commands = LineCommands &
+  DialCommands &
+  TransferCommands &
+  ScreenCommands &
+  WindowCommands &
+  SystemCommands;
 
 /** What macros may know of the session. */
 export interface Facts {

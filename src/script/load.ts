@@ -37,10 +37,17 @@ export function compiledForm({ dialect, text }: Program): string {
 /** Both languages use .MAC, and either may hold the other's marks in a comment or string. */
 export function dialectOf({ path, text }: Source): Dialect {
   if (/^\.(tak|ksc|ini)$/i.test(extname(path))) return 'kermit';
-  if (/^[ \t]*(\S+[ \t]+)?(\{|MULTI)[ \t]*(;.*)?$/im.test(text) && /^[ \t]*(\}|END)[ \t]*(;.*)?$/im.test(text)) return 'rbcomm';
+  if (
+    /^[ \t]*(\S+[ \t]+)?(\{|MULTI)[ \t]*(;.*)?$/im.test(text) &&
+    /^[ \t]*(\}|END)[ \t]*(;.*)?$/im.test(text)
+  )
+    return 'rbcomm';
   // One line of functions may be bound to a key, as in: F1 {send hello|}
-  const isBinding = (line: string): boolean => keyNamed(/^\s*(\S+)\s+\{(?!:)/.exec(line)?.[1] ?? '') !== undefined;
-  return text.split('\n').some((line) => /^[^";{]*\{(:|[a-z]{4}|\})/i.test(line) && !isBinding(line)) ? 'commo' : 'rbcomm';
+  const isBinding = (line: string): boolean =>
+    keyNamed(/^\s*(\S+)\s+\{(?!:)/.exec(line)?.[1] ?? '') !== undefined;
+  return text.split('\n').some((line) => /^[^";{]*\{(:|[a-z]{4}|\})/i.test(line) && !isBinding(line))
+    ? 'commo'
+    : 'rbcomm';
 }
 
 export function compile(source: Source, dialect = dialectOf(source)): Program {
@@ -55,14 +62,19 @@ export function loadProgram(path: string, dialect?: Dialect): Program {
   const header = HEADER.exec(text);
   if (!header) {
     if (!/\.rbm$/i.test(path)) return compile({ path, text }, dialect);
-    throw new Failure(`${path} was not compiled by this program (a DOS .RBM cannot be read); run "rbcomm compile" on its .MAC source.`);
+    throw new Failure(
+      `${path} was not compiled by this program (a DOS .RBM cannot be read); run "rbcomm compile" on its .MAC source.`,
+    );
   }
   const [{ length }, version, stored, sum] = header;
   if (Number(version) !== FORMAT_VERSION) {
-    throw new Failure(`${path} is in version ${version} of the .RBM format; upgrade rbcomm, or compile its source again.`);
+    throw new Failure(
+      `${path} is in version ${version} of the .RBM format; upgrade rbcomm, or compile its source again.`,
+    );
   }
   const body = `${text.slice(length).trimEnd()}\n`;
-  if (sum !== checksum(body) || !DIALECTS.includes(stored as Dialect)) throw new Failure(`${path} is damaged; compile its source again.`);
+  if (sum !== checksum(body) || !DIALECTS.includes(stored as Dialect))
+    throw new Failure(`${path} is damaged; compile its source again.`);
   return compile({ path, text: `\n${body}` }, stored as Dialect);
 }
 

@@ -58,7 +58,8 @@ export class Matcher<T> implements Listener<T[]> {
     if (this.patterns.reduce((sum, known) => sum + known.bytes.length + 1, bytes.length) > MAX_TOTAL_LENGTH) {
       throw new Failure(`The strings being watched for come to more than ${MAX_TOTAL_LENGTH} bytes.`);
     }
-    const folded = this.kind === 'exact' ? bytes : bytes.map((byte) => (byte >= 65 && byte <= 90 ? byte + 32 : byte));
+    const folded =
+      this.kind === 'exact' ? bytes : bytes.map((byte) => (byte >= 65 && byte <= 90 ? byte + 32 : byte));
     this.patterns.push({ bytes: folded, meaning, from: this.cursor.position });
     this.stale = true;
     return this;
@@ -152,7 +153,8 @@ export class Matcher<T> implements Listener<T[]> {
       }
     }
     for (let at = 0; at < table.length; at++) if (endings[table[at] >> 8].length > 0) table[at] *= -1;
-    for (let row = 0; this.kind !== 'exact' && row < table.length; row += 256) table.copyWithin(row + 65, row + 97, row + 123);
+    for (let row = 0; this.kind !== 'exact' && row < table.length; row += 256)
+      table.copyWithin(row + 65, row + 97, row + 123);
     Object.assign(this, { table, endings, prefixes, stale: false });
     this.cursor.state = underWay.reduce((state: number, byte) => Math.abs(table[state | byte]), 0);
   }

@@ -105,7 +105,8 @@ export class Frame {
       if (guard) yield* guard.cleanUp();
       if (guard && error instanceof Aborted) return void (this.next = guard.end);
       while (this.guards.length > 0) yield* this.guards.pop()!.cleanUp();
-      const placed = error instanceof Failure && !(error instanceof FileError) && !error.message.includes('\n');
+      const placed =
+        error instanceof Failure && !(error instanceof FileError) && !error.message.includes('\n');
       if (!placed || !step.place || this.engine.runtime.scheduler.current.builtIn) throw error;
       throw new FileError(step.place.source.path, step.place.line, step.place.column, error.message);
     }

@@ -144,7 +144,11 @@ export class Runtime {
   }
 
   /** Waits for the listener to hear something, or for `onKey` to make something of a key. Undefined after `ms`. */
-  *listen<T>(listener: Listener<T> | undefined, ms: number, onKey?: (key: Key) => T | undefined): Routine<T | undefined> {
+  *listen<T>(
+    listener: Listener<T> | undefined,
+    ms: number,
+    onKey?: (key: Key) => T | undefined,
+  ): Routine<T | undefined> {
     const fiber = this.scheduler.current;
     const { unheard } = fiber;
     if (listener && unheard.length > 0) {
@@ -174,7 +178,11 @@ export class Runtime {
     this.scheduler.current.unheard.length = 0;
   }
 
-  private *wait<T>(ms: number, forText: boolean, begin: (resume: (value: T) => void) => Cancel | void): Routine<T | undefined> {
+  private *wait<T>(
+    ms: number,
+    forText: boolean,
+    begin: (resume: (value: T) => void) => Cancel | void,
+  ): Routine<T | undefined> {
     if (this.isWindingDown) {
       this.uncheckedTimeout ||= forText;
       const { fibers, current } = this.scheduler;

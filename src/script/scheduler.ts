@@ -120,7 +120,8 @@ export class Scheduler {
     fiber.outcome = fiber.cancelWait = undefined;
     this.running = fiber;
     try {
-      const next = 'error' in outcome ? fiber.routine.throw(outcome.error) : fiber.routine.next(outcome.value);
+      const next =
+        'error' in outcome ? fiber.routine.throw(outcome.error) : fiber.routine.next(outcome.value);
       if (next.done) this.remove(fiber);
       else this.suspend(fiber, next.value);
     } catch (error) {

@@ -36,12 +36,17 @@ export class Triggers {
   ) {}
 
   get arePending(): boolean {
-    return this.onTime.length > 0 || this.onText.some((trigger) => !trigger.onlyWhenIdle && !trigger.isAutoDownload);
+    return (
+      this.onTime.length > 0 ||
+      this.onText.some((trigger) => !trigger.onlyWhenIdle && !trigger.isAutoDownload)
+    );
   }
 
   get listening(): { listener: Listener<unknown>; heard(value: unknown): void }[] {
     const heard = (value: unknown): void => void this.matched.push(...(value as TextTrigger[]));
-    return [...this.matchers.values()].filter(({ isEmpty }) => !isEmpty).map((listener) => ({ listener, heard }));
+    return [...this.matchers.values()]
+      .filter(({ isEmpty }) => !isEmpty)
+      .map((listener) => ({ listener, heard }));
   }
 
   when(bytes: Uint8Array, kind: MatchKind, details: Omit<TextTrigger, 'owed' | 'cancel'>): TextTrigger {
@@ -58,7 +63,8 @@ export class Triggers {
 
   /** With `everyMs` it repeats, missing a turn if the last one is still running. */
   after(ms: number, everyMs: number, action: () => Routine): Trigger {
-    if (this.onTime.length >= MAX_TIMERS) throw new Failure(`More than ${MAX_TIMERS} delayed commands are pending.`);
+    if (this.onTime.length >= MAX_TIMERS)
+      throw new Failure(`More than ${MAX_TIMERS} delayed commands are pending.`);
     let due = this.clock.now() + ms;
     const alarm = new Alarm(this.clock, () => {
       due = Math.max(due + everyMs, this.clock.now());
@@ -83,7 +89,9 @@ export class Triggers {
   /** Starts the triggers whose text has just ended. */
   startMatched(): void {
     const matched = this.matched.splice(0);
-    const due = this.onText.filter((trigger) => matched.includes(trigger) && !(trigger.onlyWhenIdle && this.scheduler.isBusy));
+    const due = this.onText.filter(
+      (trigger) => matched.includes(trigger) && !(trigger.onlyWhenIdle && this.scheduler.isBusy),
+    );
     for (const trigger of due) if (trigger.times > 0 && --trigger.times === 0) trigger.cancel();
     this.start(due);
   }

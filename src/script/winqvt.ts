@@ -38,7 +38,8 @@ const COMMANDS = new Map<string, Command>(
       usage: 'dial "NUMBER"',
       shape: /^s$/,
       *run({ engine, thread }, number) {
-        const dial = async (): Promise<boolean> => (await engine.commands.dialNumber(number, { rounds: 1 })).outcome === 'connected';
+        const dial = async (): Promise<boolean> =>
+          (await engine.commands.dialNumber(number, { rounds: 1 })).outcome === 'connected';
         thread.succeeded = yield* engine.attempt(dial);
       },
     },
@@ -50,7 +51,8 @@ const COMMANDS = new Map<string, Command>(
         const { runtime } = engine;
         const ms = Math.min(Number(seconds), 2e6) * 1000;
         if (!text) return yield* runtime.sleep(ms);
-        thread.succeeded = (yield* runtime.listen(new Matcher('caseless').add(engine.encode(text), true), ms)) !== undefined;
+        thread.succeeded =
+          (yield* runtime.listen(new Matcher('caseless').add(engine.encode(text), true), ms)) !== undefined;
         runtime.uncheckedTimeout = !thread.succeeded;
       },
     },
@@ -70,11 +72,15 @@ export function compileWinqvt(source: Source): Program {
   for (const { kind, name, args, line, column } of lines) {
     const place: Place = { source, line, column };
     const command = COMMANDS.get(name?.toLowerCase());
-    if (kind === 'label') program.labels.set(name.toLowerCase(), program.labels.get(name.toLowerCase()) ?? program.steps.length);
-    else if (kind === 'broken') diagnostics.error(place, 'This is neither a command nor a label; check its quotes.');
+    if (kind === 'label')
+      program.labels.set(name.toLowerCase(), program.labels.get(name.toLowerCase()) ?? program.steps.length);
+    else if (kind === 'broken')
+      diagnostics.error(place, 'This is neither a command nor a label; check its quotes.');
     else if (!command) diagnostics.unknown(place, 'command', name, [...COMMANDS.keys()]);
-    else if (!command.shape.test(args.map((arg) => arg.kind[0]).join(''))) diagnostics.error(place, `Write this as: ${command.usage}`);
-    else if (command.jumps && !labels.includes(args[0].value.toLowerCase())) diagnostics.unknown(place, 'label', args[0].value, labels);
+    else if (!command.shape.test(args.map((arg) => arg.kind[0]).join('')))
+      diagnostics.error(place, `Write this as: ${command.usage}`);
+    else if (command.jumps && !labels.includes(args[0].value.toLowerCase()))
+      diagnostics.unknown(place, 'label', args[0].value, labels);
     else program.steps.push({ place, run: (frame) => command.run(frame, ...args.map(({ value }) => value)) });
   }
   diagnostics.throwIfAny();

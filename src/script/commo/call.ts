@@ -72,7 +72,9 @@ export class Call {
   /** Exactly `count` arguments; the last keeps its commas. */
   args(count: number): string[] {
     const fields = this.text.split(',');
-    return Array.from({ length: count }, (_, n) => (n < count - 1 ? (fields[n] ?? '') : fields.slice(n).join(',')));
+    return Array.from({ length: count }, (_, n) =>
+      n < count - 1 ? (fields[n] ?? '') : fields.slice(n).join(','),
+    );
   }
 
   isOn(letter: string): boolean {
@@ -100,13 +102,15 @@ export class Call {
 
   /** An empty label means the next item. */
   jump(label: string): void {
-    if (label.trim() && !this.tryJump(label)) throw new Failure(`There is no label called ${label.slice(0, 40)}.`);
+    if (label.trim() && !this.tryJump(label))
+      throw new Failure(`There is no label called ${label.slice(0, 40)}.`);
   }
 
   /** Pushes a place to return to: a label, the item after this, or this item itself. */
   push(place: { label: string } | 'next' | 'this'): void {
     const { frame, state } = this;
-    if (state.stack.length >= MAX_STACK) throw new Failure(`STACK FULL: more than ${MAX_STACK} calls have not returned.`);
+    if (state.stack.length >= MAX_STACK)
+      throw new Failure(`STACK FULL: more than ${MAX_STACK} calls have not returned.`);
     const { program, next } = frame;
     if (typeof place === 'object') this.jump(place.label);
     state.stack.push({ program, next: place === 'this' ? this.at : frame.next });
@@ -128,7 +132,8 @@ export class Call {
     this.variables.results.err = exitCode;
     this.frame.thread.succeeded = exitCode === 0;
     if (switches.A) engine.commands.beep();
-    if (mayWait && switches.W && engine.facts.hasScreen) yield* this.awaitKey(switches.W === true ? Infinity : switches.W * 1000);
+    if (mayWait && switches.W && engine.facts.hasScreen)
+      yield* this.awaitKey(switches.W === true ? Infinity : switches.W * 1000);
   }
 
   *awaitKey(ms: number): Routine {

@@ -21,14 +21,19 @@ interface Item {
 
 /** Every function, by its four significant letters. docs/commo.md describes each. */
 export const FUNCTIONS = new Map(
-  [...CONTROL_FUNCTIONS, ...LOOK_FUNCTIONS, ...LINE_FUNCTIONS, ...FILE_FUNCTIONS, ...SCREEN_FUNCTIONS].map((known) => [
-    known.name.slice(0, 4).toLowerCase(),
-    known,
-  ]),
+  [...CONTROL_FUNCTIONS, ...LOOK_FUNCTIONS, ...LINE_FUNCTIONS, ...FILE_FUNCTIONS, ...SCREEN_FUNCTIONS].map(
+    (known) => [known.name.slice(0, 4).toLowerCase(), known],
+  ),
 );
 
-function assembleItem({ kind, name, switches, args }: Item, place: Place, program: Program, diagnostics: Diagnostics): void {
-  if (kind === 'broken') return diagnostics.error(place, 'This is not {function arguments} or {:label}, closed on the same line.');
+function assembleItem(
+  { kind, name, switches, args }: Item,
+  place: Place,
+  program: Program,
+  diagnostics: Diagnostics,
+): void {
+  if (kind === 'broken')
+    return diagnostics.error(place, 'This is not {function arguments} or {:label}, closed on the same line.');
   if (kind === 'label') {
     if (!program.labels.has(significant(name))) program.labels.set(significant(name), program.steps.length);
     return;
@@ -43,15 +48,25 @@ function assembleItem({ kind, name, switches, args }: Item, place: Place, progra
   const stray = Object.keys(switches).find((letter) => !definition.switches?.includes(letter));
   const known = definition.switches ? `; it has ${[...definition.switches].join(', ')}` : '';
   if (stray) return diagnostics.error(place, `${definition.name} has no switch ${stray}${known}.`);
-  if (/^(GOTO|CALL)$/.test(definition.name) && args && !args.includes('%')) program.jumps.push({ label: args, place });
+  if (/^(GOTO|CALL)$/.test(definition.name) && args && !args.includes('%'))
+    program.jumps.push({ label: args, place });
   program.steps.push({ place, run: (frame) => definition.run(new Call(frame, definition, switches, args)) });
 }
 
 /** Adds the functions in `text`, which begins at `origin`, to a program of either dialect. */
-export function assembleFunctions(text: string, origin: Place, program: Program, diagnostics: Diagnostics): Item[] {
+export function assembleFunctions(
+  text: string,
+  origin: Place,
+  program: Program,
+  diagnostics: Diagnostics,
+): Item[] {
   const items = parseWith<Item[]>('commo', text);
   for (const item of items) {
-    const place = { source: origin.source, line: origin.line + item.line - 1, column: item.column + (item.line > 1 ? 0 : origin.column - 1) };
+    const place = {
+      source: origin.source,
+      line: origin.line + item.line - 1,
+      column: item.column + (item.line > 1 ? 0 : origin.column - 1),
+    };
     assembleItem(item, place, program, diagnostics);
   }
   return items;
@@ -70,7 +85,8 @@ export function compileCommo(source: Source): Program {
   const program = new Program(source.path, 'commo');
   const items = assembleFunctions(source.text, { source, line: 1, column: 1 }, program, diagnostics);
   diagnostics.throwIfAny();
-  for (const [label, start] of program.labels) if (KEY_LABELS.has(label)) program.bindings.set(KEY_LABELS.get(label)!, start);
+  for (const [label, start] of program.labels)
+    if (KEY_LABELS.has(label)) program.bindings.set(KEY_LABELS.get(label)!, start);
   program.text = `${items.map(({ written, line }, n) => (n === 0 ? '' : line > items[n - 1].line ? '\n' : ' ') + written).join('')}\n`;
   return program;
 }

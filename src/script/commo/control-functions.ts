@@ -54,7 +54,10 @@ export const CONTROL_FUNCTIONS: CommoFunction[] = [
       call.jump(call.text);
     },
   },
-  { name: 'RETUrn', run: ({ frame, state }) => void Object.assign(frame, state.stack.pop() ?? { next: Infinity }) },
+  {
+    name: 'RETUrn',
+    run: ({ frame, state }) => void Object.assign(frame, state.stack.pop() ?? { next: Infinity }),
+  },
   { name: 'PUSHstack', run: (call) => call.push(call.text ? { label: call.text } : 'this') },
   { name: 'POPStack', switches: 'C', run: (call) => void call.state.stack.splice(call.isOn('C') ? 0 : -1) },
   { name: 'PAUSe', run: (call) => pause(call, call.number(call.text, 1) * 1000) },
@@ -91,7 +94,8 @@ export const CONTROL_FUNCTIONS: CommoFunction[] = [
           { key: 'N', label: 'No, go on' },
         ];
         const asks = call.switches.P !== 0;
-        if (asks && (yield* engine.do(engine.commands.choose({ title: 'Stop the macro?', choices }))) === 'N') return true;
+        if (asks && (yield* engine.do(engine.commands.choose({ title: 'Stop the macro?', choices }))) === 'N')
+          return true;
         return frame === call.frame && call.tryJump(label);
       };
     },
@@ -115,7 +119,10 @@ export const CONTROL_FUNCTIONS: CommoFunction[] = [
     namesVariable: true,
     run(call) {
       const [name, text] = call.args(2);
-      call.variables.set(name, call.isOn('E') ? (process.env[text] ?? '') : call.isOn('S') ? call.variables.get(text) : text);
+      call.variables.set(
+        name,
+        call.isOn('E') ? (process.env[text] ?? '') : call.isOn('S') ? call.variables.get(text) : text,
+      );
     },
   },
   arithmetic('INCRement', (a, b) => a + b),
@@ -162,7 +169,11 @@ export const CONTROL_FUNCTIONS: CommoFunction[] = [
     switches: 'LEG',
     run(call) {
       const { condition, order } = call.engine.state(Flags);
-      branch(call, [...'LEG'].some((letter) => call.isOn(letter)) ? call.isOn(order) : condition, call.args(2));
+      branch(
+        call,
+        [...'LEG'].some((letter) => call.isOn(letter)) ? call.isOn(order) : condition,
+        call.args(2),
+      );
     },
   },
   {

@@ -24,7 +24,9 @@ function setCapture({ engine, variables }: Call, on: boolean, path = ''): void {
 }
 
 function setCaptureMode(call: Call, text: string): void {
-  const mode = (['screen', 'filter', 'raw'] as const).find((name) => name[0] === text.trim()[0]?.toLowerCase());
+  const mode = (['screen', 'filter', 'raw'] as const).find(
+    (name) => name[0] === text.trim()[0]?.toLowerCase(),
+  );
   if (!mode) throw new Failure('CAPMode needs screen, filter or raw.');
   call.engine.state(Capture).mode = mode;
   const { logPath } = call.engine.facts;
@@ -33,7 +35,7 @@ function setCaptureMode(call: Call, text: string): void {
 
 function* captureWindow(call: Call): Routine {
   const { engine, variables } = call;
-  for (let key: string | undefined; ; ) {
+  for (let key: string | undefined; ;) {
     const { mode } = engine.state(Capture);
     const isOpen = engine.facts.logPath !== undefined;
     const choices = [
@@ -45,7 +47,14 @@ function* captureWindow(call: Call): Routine {
     if (key === undefined) return;
     if (key === 'O') return setCapture(call, !isOpen);
     if (key === 'M') setCaptureMode(call, { screen: 'filter', filter: 'raw', raw: 'screen' }[mode]);
-    else setCapture(call, isOpen, yield* engine.do(engine.commands.ask({ title: 'Capture file', initial: variables.get('_cap'), kind: 'path' })));
+    else
+      setCapture(
+        call,
+        isOpen,
+        yield* engine.do(
+          engine.commands.ask({ title: 'Capture file', initial: variables.get('_cap'), kind: 'path' }),
+        ),
+      );
   }
 }
 
@@ -59,12 +68,16 @@ function* screenImage(call: Call): Routine {
   if (!path) return;
   results.scr = localPath(path);
   if (call.yesOrNo(save) === false) return;
-  attempt(`write ${path}`, () => appendFileSync(results.scr, rows.map((row) => `${row.trimEnd()}\n`).join('')));
+  attempt(`write ${path}`, () =>
+    appendFileSync(results.scr, rows.map((row) => `${row.trimEnd()}\n`).join('')),
+  );
 }
 
 function* execute(call: Call): Routine {
   const { engine, switches } = call;
-  const parts = call.variables.parts(call.written ?? '').map((part) => (typeof part === 'string' ? convert(part, '|') : part));
+  const parts = call.variables
+    .parts(call.written ?? '')
+    .map((part) => (typeof part === 'string' ? convert(part, '|') : part));
   const words = call.text.split(' ').filter(Boolean);
   if (words.length === 0) throw new Failure('EXECute needs a command.');
   if (ZMODEM_DRIVER.test(words[0]) && !isInstalled(words[0])) {
@@ -122,7 +135,9 @@ export const FILE_FUNCTIONS: CommoFunction[] = [
     name: 'CAPTure',
     run(call) {
       const [on, path] = call.args(2);
-      return call.text ? setCapture(call, call.yesOrNo(on) ?? call.engine.facts.logPath !== undefined, path) : captureWindow(call);
+      return call.text
+        ? setCapture(call, call.yesOrNo(on) ?? call.engine.facts.logPath !== undefined, path)
+        : captureWindow(call);
     },
   },
   { name: 'CAPMode', run: (call) => setCaptureMode(call, call.text) },

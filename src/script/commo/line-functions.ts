@@ -13,13 +13,17 @@ function* transfer(call: Call, direction: 'send' | 'receive', request: TransferR
 }
 
 function receiver(name: string, request: (call: Call) => TransferRequest): CommoFunction {
-  const run = (call: Call): Routine => transfer(call, 'receive', { ...request(call), existing: call.isOn('Y') ? 'overwrite' : 'skip' });
+  const run = (call: Call): Routine =>
+    transfer(call, 'receive', { ...request(call), existing: call.isOn('Y') ? 'overwrite' : 'skip' });
   return { name, switches: 'CGYDAW', run };
 }
 
 function sender(name: string, protocol: (long: boolean) => string): CommoFunction {
   const run = (call: Call): Routine =>
-    transfer(call, 'send', { protocol: protocol(call.isOn('K')), files: call.text ? call.text.split(',').filter(Boolean) : undefined });
+    transfer(call, 'send', {
+      protocol: protocol(call.isOn('K')),
+      files: call.text ? call.text.split(',').filter(Boolean) : undefined,
+    });
   return { name, switches: 'KDAW', run };
 }
 
@@ -32,7 +36,12 @@ function* asciiUpload(call: Call): Routine {
   if (switches.E !== undefined) settings.expandBlank = call.isOn('E');
   if (switches.S !== undefined) settings.sendNewline = call.isOn('S') ? 'cr' : 'crlf';
   const asks = /(^|[\\/])$/.test(path);
-  yield* transfer(call, 'send', { protocol: 'ascii', settings, files: asks ? undefined : [path], folder: asks && path ? localPath(path) : undefined });
+  yield* transfer(call, 'send', {
+    protocol: 'ascii',
+    settings,
+    files: asks ? undefined : [path],
+    folder: asks && path ? localPath(path) : undefined,
+  });
 }
 
 function translation(name: string, direction: 'send' | 'receive'): CommoFunction {
@@ -51,7 +60,9 @@ function translation(name: string, direction: 'send' | 'receive'): CommoFunction
       else if (fields.length === 0) state.on = !state.on;
       if (/^[yn]/i.test(fields[0] ?? '')) state.on = call.yesOrNo(fields.shift()!)!;
       while (fields.length > 0) {
-        const count = fields[0].trim().startsWith('#') ? call.number(fields.shift()!.trim().slice(1), 1, 256) : 1;
+        const count = fields[0].trim().startsWith('#')
+          ? call.number(fields.shift()!.trim().slice(1), 1, 256)
+          : 1;
         const [from, to] = [fields.shift(), fields.shift()].map((field) => call.number(field || '?', 0, 255));
         for (let n = 0; n < count; n++) state.table[from + n] = to + n;
       }
@@ -70,7 +81,14 @@ function keyOfMode(name: string, mode: 'applicationCursor' | 'applicationKeypad'
   };
 }
 
-const DIAL_CODES: Record<DialResult['outcome'], number> = { nothing: 0, connected: 1, failed: 2, interrupted: 2, timeout: 3, stopped: 4 };
+const DIAL_CODES: Record<DialResult['outcome'], number> = {
+  nothing: 0,
+  connected: 1,
+  failed: 2,
+  interrupted: 2,
+  timeout: 3,
+  stopped: 4,
+};
 
 function* dial(call: Call): Routine {
   const { engine, variables } = call;
@@ -80,17 +98,29 @@ function* dial(call: Call): Routine {
   }
   const [tries, ifFailed, ifRung] = call.args(3);
   const interruptions = ifRung ? variables.get('_dialir').split(',').filter(Boolean) : [];
-  const result = yield* engine.do(engine.commands.dialQueue({ rounds: call.number(tries, 0), interruptions }, false));
+  const result = yield* engine.do(
+    engine.commands.dialQueue({ rounds: call.number(tries, 0), interruptions }, false),
+  );
   variables.results.dtc = DIAL_CODES[result.outcome];
   variables.set('_dialrt', result.response);
   call.frame.thread.succeeded = result.outcome === 'connected';
-  const labels = { connected: result.label, failed: ifFailed, timeout: ifFailed, interrupted: ifRung, nothing: '', stopped: '' };
+  const labels = {
+    connected: result.label,
+    failed: ifFailed,
+    timeout: ifFailed,
+    interrupted: ifRung,
+    nothing: '',
+    stopped: '',
+  };
   const jumped = call.tryJump(labels[result.outcome] ?? '');
   if (!call.isOn('C') || result.outcome === 'nothing' || result.outcome === 'stopped') return;
   if (jumped) call.push('this');
 }
 
-function parameters(name: string, apply: (call: Call, settings: Partial<Settings>) => Routine): CommoFunction {
+function parameters(
+  name: string,
+  apply: (call: Call, settings: Partial<Settings>) => Routine,
+): CommoFunction {
   return {
     name,
     run(call) {
@@ -125,7 +155,8 @@ export const LINE_FUNCTIONS: CommoFunction[] = [
   {
     name: 'BREAk',
     switches: 'T',
-    run: ({ engine, switches: { T } }) => engine.do(engine.commands.sendBreak((T === true || !T ? 18 : Math.min(T, 999)) * TICK_MS)),
+    run: ({ engine, switches: { T } }) =>
+      engine.do(engine.commands.sendBreak((T === true || !T ? 18 : Math.min(T, 999)) * TICK_MS)),
   },
   { name: 'ASCIiup', switches: 'ES', run: asciiUpload },
   receiver('RXMOdem', (call) => ({
@@ -133,7 +164,10 @@ export const LINE_FUNCTIONS: CommoFunction[] = [
     files: call.text ? [localPath(call.text)] : undefined,
     folder: '.',
   })),
-  receiver('RYMOdem', (call) => ({ protocol: call.isOn('G') ? 'ymodem-g' : 'ymodem', folder: call.text ? localPath(call.text) : undefined })),
+  receiver('RYMOdem', (call) => ({
+    protocol: call.isOn('G') ? 'ymodem-g' : 'ymodem',
+    folder: call.text ? localPath(call.text) : undefined,
+  })),
   sender('SXMOdem', (long) => (long ? 'xmodem-1k' : 'xmodem')),
   sender('SYMOdem', (long) => (long ? 'ymodem' : 'ymodem-128')),
   translation('RTRAn', 'receive'),
@@ -150,7 +184,12 @@ export const LINE_FUNCTIONS: CommoFunction[] = [
       const { commands, facts } = call.engine;
       const [cycle, gap] = call.args(2);
       const { dialSeconds, redialSeconds } = facts.settings;
-      return call.engine.do(commands.set({ dialSeconds: call.number(cycle, dialSeconds, 999), redialSeconds: call.number(gap, redialSeconds, 999) }));
+      return call.engine.do(
+        commands.set({
+          dialSeconds: call.number(cycle, dialSeconds, 999),
+          redialSeconds: call.number(gap, redialSeconds, 999),
+        }),
+      );
     },
   },
   {
@@ -162,7 +201,8 @@ export const LINE_FUNCTIONS: CommoFunction[] = [
         { key: 'N', label: 'No' },
       ];
       const asks = !call.yesOrNo(call.text) && engine.facts.hasScreen;
-      if (!asks || (yield* engine.do(engine.commands.choose({ title: 'Hang up?', choices }))) === 'Y') yield* engine.hangUpOnly();
+      if (!asks || (yield* engine.do(engine.commands.choose({ title: 'Hang up?', choices }))) === 'Y')
+        yield* engine.hangUpOnly();
     },
   },
   { name: 'INITmodem', run: ({ engine }) => engine.do(engine.commands.initModem()) },
@@ -172,8 +212,10 @@ export const LINE_FUNCTIONS: CommoFunction[] = [
     name: 'SIGNal',
     switches: 'DR',
     *run({ engine, switches }) {
-      if (switches.D !== undefined) yield* engine.do(engine.commands.setModemLine('dtr', switches.D ? 'on' : 'off'));
-      if (switches.R !== undefined) yield* engine.do(engine.commands.setModemLine('rts', switches.R ? 'on' : 'off'));
+      if (switches.D !== undefined)
+        yield* engine.do(engine.commands.setModemLine('dtr', switches.D ? 'on' : 'off'));
+      if (switches.R !== undefined)
+        yield* engine.do(engine.commands.setModemLine('rts', switches.R ? 'on' : 'off'));
     },
   },
   {

@@ -12,7 +12,8 @@ const MAX_ARMED = 1000;
 const LONGEST_INPUT = 240;
 
 function arm(call: Call, text: string, act: Look['act']): void {
-  if (call.state.armed.push({ text, act }) > MAX_ARMED) throw new Failure(`More than ${MAX_ARMED} strings are waiting for a LOOKfor.`);
+  if (call.state.armed.push({ text, act }) > MAX_ARMED)
+    throw new Failure(`More than ${MAX_ARMED} strings are waiting for a LOOKfor.`);
 }
 
 function* lookFor(call: Call): Routine {
@@ -20,8 +21,11 @@ function* lookFor(call: Call): Routine {
   const { runtime } = engine;
   const { clock } = runtime;
   const { seconds, label, idleSeconds, reply } = state.look;
-  const matcher = new Matcher<Look>(state.displayHidden || engine.facts.settings.emulation === 'tty' ? 'caseless' : 'plain');
-  for (const look of [...state.armed, { text: call.text, act: () => true }]) matcher.add(engine.encode(convert(look.text)), look);
+  const matcher = new Matcher<Look>(
+    state.displayHidden || engine.facts.settings.emulation === 'tty' ? 'caseless' : 'plain',
+  );
+  for (const look of [...state.armed, { text: call.text, act: () => true }])
+    matcher.add(engine.encode(convert(look.text)), look);
   let left = (seconds || Infinity) * 1000;
   runtime.lastActivity = clock.now();
   frame.thread.succeeded = false;
@@ -58,7 +62,9 @@ function* readLine(call: Call, room: number): Routine<string | undefined> {
     if (echo !== 'n') engine.commands.emulate(text);
     if (echo === 'y') engine.commands.sendText(text, false);
   };
-  const decoded = (text: string): string[] => [...decodeBytes(engine.encode(text), encodingOf(engine.facts.settings))];
+  const decoded = (text: string): string[] => [
+    ...decodeBytes(engine.encode(text), encodingOf(engine.facts.settings)),
+  ];
   let line = '';
   while (!(call.isOn('H') && decoded(line).length >= room)) {
     const character = yield* engine.runtime.listen(ONE_BYTE, (seconds || Infinity) * 1000, typed);
@@ -142,8 +148,14 @@ export const LOOK_FUNCTIONS: CommoFunction[] = [
     name: 'SETGet',
     run(call) {
       const [seconds, label, echo, terminator] = call.args(4);
-      if (!/^([ynl].*)?$/i.test(echo)) throw new Failure(`SETGet's echo must be y, n or l, not "${echo.slice(0, 40)}".`);
-      call.state.get = { seconds: call.number(seconds, 0), label, echo: (echo[0] ?? 'y').toLowerCase(), terminator };
+      if (!/^([ynl].*)?$/i.test(echo))
+        throw new Failure(`SETGet's echo must be y, n or l, not "${echo.slice(0, 40)}".`);
+      call.state.get = {
+        seconds: call.number(seconds, 0),
+        label,
+        echo: (echo[0] ?? 'y').toLowerCase(),
+        terminator,
+      };
     },
   },
 ];

@@ -19,12 +19,21 @@ interface Toggle {
   change(on: boolean, settings: Settings): Partial<Settings>;
 }
 
-function flagToggle(name: string, title: string, key: 'autoBaud' | 'localEcho' | 'sound' | 'statusLine' | 'expandBlank'): Toggle {
+function flagToggle(
+  name: string,
+  title: string,
+  key: 'autoBaud' | 'localEcho' | 'sound' | 'statusLine' | 'expandBlank',
+): Toggle {
   return { name, title, isOn: (settings) => settings[key], change: (on) => ({ [key]: on }) };
 }
 
 function flowToggle(name: string, title: string, kind: Settings['flow']): Toggle {
-  return { name, title, isOn: ({ flow }) => flow === kind, change: (on, { flow }) => ({ flow: on ? kind : flow === kind ? 'none' : flow }) };
+  return {
+    name,
+    title,
+    isOn: ({ flow }) => flow === kind,
+    change: (on, { flow }) => ({ flow: on ? kind : flow === kind ? 'none' : flow }),
+  };
 }
 
 const TOGGLES = [
@@ -43,8 +52,11 @@ function setToggle(engine: Engine, toggle: Toggle, on?: boolean): Routine {
 
 function* togglesWindow({ engine }: Call): Routine {
   const toggles = [...TOGGLES, flagToggle('', 'Send blank lines as a space', 'expandBlank')];
-  for (let key: string | undefined; ; ) {
-    const choices = toggles.map(({ title, isOn }, n) => ({ key: String(n + 1), label: `${title.padEnd(30)}${isOn(engine.facts.settings) ? 'on' : 'off'}` }));
+  for (let key: string | undefined; ;) {
+    const choices = toggles.map(({ title, isOn }, n) => ({
+      key: String(n + 1),
+      label: `${title.padEnd(30)}${isOn(engine.facts.settings) ? 'on' : 'off'}`,
+    }));
     key = yield* engine.do(engine.commands.choose({ title: 'Toggles', choices, initial: key }));
     if (key === undefined) return;
     yield* setToggle(engine, toggles[Number(key) - 1]);
@@ -53,20 +65,34 @@ function* togglesWindow({ engine }: Call): Routine {
 
 function attributeIn(text: string): number | undefined {
   if (/^\s*[\da-f]{0,2}\s*$/i.test(text)) return text.trim() ? parseInt(text, 16) : undefined;
-  throw new Failure(`"${text.slice(0, 40)}" is not a colour; give two hex digits, such as 17 for white on blue.`);
+  throw new Failure(
+    `"${text.slice(0, 40)}" is not a colour; give two hex digits, such as 17 for white on blue.`,
+  );
 }
 
 function* menu(call: Call): Routine {
   const { engine, variables } = call;
   const [height, width, title] = call.args(3);
-  const lines = Array.from({ length: Math.max(5, call.number(height, 5, 255)) - 4 }, (_, n) => variables.get(`_menu${n + 1}`));
+  const lines = Array.from({ length: Math.max(5, call.number(height, 5, 255)) - 4 }, (_, n) =>
+    variables.get(`_menu${n + 1}`),
+  );
   const labels = variables.get('_mlabel').split(',').slice(0, 26);
   const colours = engine.state(MenuColours);
   const given = variables.get('_mcolor').split(',');
-  const [textColours, borderColours] = (colours.attributes = colours.attributes.map((old, n) => attributeIn(given[n] ?? '') ?? old));
-  for (const name of [...variables.stored.keys()]) if (/^_m(enu\d+|label|color)$/.test(name)) variables.set(name, '');
+  const [textColours, borderColours] = (colours.attributes = colours.attributes.map(
+    (old, n) => attributeIn(given[n] ?? '') ?? old,
+  ));
+  for (const name of [...variables.stored.keys()])
+    if (/^_m(enu\d+|label|color)$/.test(name)) variables.set(name, '');
   const live = labels.map((label) => label.trim() !== '');
-  const panel = { title, lines, live, textColours, borderColours, width: Math.max(23, call.number(width, 23, 255)) };
+  const panel = {
+    title,
+    lines,
+    live,
+    textColours,
+    borderColours,
+    width: Math.max(23, call.number(width, 23, 255)),
+  };
   const chosen = yield* engine.do(engine.commands.open({ kind: 'panel', ...panel }));
   if (chosen !== undefined) call.jump(labels[chosen]);
 }
@@ -78,9 +104,13 @@ function* macroWindow(call: Call): Routine {
   const source = program.steps.find(({ place }) => place?.source.path === program.path)?.place?.source;
   const lines = source?.text.trimEnd().split('\n') ?? [];
   const rows = [{ label: '(Variables)' }, ...lines.map((label) => ({ label: label.replaceAll('\t', '  ') }))];
-  const found = call.text ? lines.findIndex((line) => line.toLowerCase().includes(call.text.toLowerCase())) : 0;
+  const found = call.text
+    ? lines.findIndex((line) => line.toLowerCase().includes(call.text.toLowerCase()))
+    : 0;
   const initial = lines.findIndex((line, n) => n >= found && line.includes('{')) + 1;
-  const line = yield* engine.do(engine.commands.open({ kind: 'list', title: program.path, rows, initial, hint: 'Enter runs from here' }));
+  const line = yield* engine.do(
+    engine.commands.open({ kind: 'list', title: program.path, rows, initial, hint: 'Enter runs from here' }),
+  );
   frame.stop();
   if (line === 0) {
     const text = [...variables.stored].map(([name, value]) => `${name.padEnd(10)}${value}`).join('\n');
@@ -95,7 +125,8 @@ function keyOfBiosCode(code: string): Key {
   const value = /^[\da-f]{1,4}$/i.test(code) ? parseInt(code, 16) : 0;
   if (value & 0xff && (value & 0xff) !== 0xe0) return keyOfCharacter(String.fromCharCode(value & 0xff));
   const label = labelOfScanCode(value >> 8);
-  if (!label) throw new Failure(`"${code.slice(0, 40)}" is not a key code; give hex digits, such as 1c0d for Enter.`);
+  if (!label)
+    throw new Failure(`"${code.slice(0, 40)}" is not a key code; give hex digits, such as 1c0d for Enter.`);
   return keyOfLabel(label);
 }
 
@@ -104,7 +135,9 @@ export const SCREEN_FUNCTIONS: CommoFunction[] = [
     name: 'DISPlay',
     run(call) {
       const [row, column, attribute, text] = call.args(4);
-      const [y, x] = [row, column].map((field) => (field.trim() ? Math.max(0, call.number(field, 1) - 1) : undefined));
+      const [y, x] = [row, column].map((field) =>
+        field.trim() ? Math.max(0, call.number(field, 1) - 1) : undefined,
+      );
       call.engine.commands.displayInColour(convert(text), y, x, attributeIn(attribute));
     },
   },
@@ -131,7 +164,12 @@ export const SCREEN_FUNCTIONS: CommoFunction[] = [
       call.frame.thread.finalisers.set('SPDCtrl', () => commands.mute('display', false));
     },
   },
-  { name: 'VIDEo', switches: 'M', run: ({ engine, switches: { M } }) => engine.commands.switchEmulator('wide', M === undefined ? M : Boolean(M)) },
+  {
+    name: 'VIDEo',
+    switches: 'M',
+    run: ({ engine, switches: { M } }) =>
+      engine.commands.switchEmulator('wide', M === undefined ? M : Boolean(M)),
+  },
   { name: 'BEEP', run: ({ engine }) => engine.commands.beep() },
   {
     name: 'ALARm',
@@ -143,7 +181,11 @@ export const SCREEN_FUNCTIONS: CommoFunction[] = [
       }
     },
   },
-  { name: 'DOORway', switches: 'SM', run: (call) => call.engine.commands.switchEmulator('doorway', call.yesOrNo(call.text)) },
+  {
+    name: 'DOORway',
+    switches: 'SM',
+    run: (call) => call.engine.commands.switchEmulator('doorway', call.yesOrNo(call.text)),
+  },
   { name: 'HELP', run: ({ engine }) => engine.do(engine.commands.help()) },
   {
     name: 'SCROllback',
@@ -151,8 +193,14 @@ export const SCREEN_FUNCTIONS: CommoFunction[] = [
       yield* engine.do(engine.commands.open({ kind: 'scrollback' }));
     },
   },
-  { name: 'KEYStuff', run: ({ engine, text }) => void engine.facts.typeahead.push(...text.split(',').map(keyOfBiosCode)) },
-  ...TOGGLES.map((toggle) => ({ name: toggle.name, run: (call: Call) => setToggle(call.engine, toggle, call.yesOrNo(call.text)) })),
+  {
+    name: 'KEYStuff',
+    run: ({ engine, text }) => void engine.facts.typeahead.push(...text.split(',').map(keyOfBiosCode)),
+  },
+  ...TOGGLES.map((toggle) => ({
+    name: toggle.name,
+    run: (call: Call) => setToggle(call.engine, toggle, call.yesOrNo(call.text)),
+  })),
   { name: 'CHATmode', run: (call) => call.engine.commands.setView('chat', call.yesOrNo(call.text)) },
   { name: 'CURSor', run: (call) => call.engine.commands.switchEmulator('cursor', call.yesOrNo(call.text)) },
   // There is no printer port, and the status line always shows the modem's lines.

@@ -16,9 +16,28 @@ export function significant(name: string): string {
 
 function timeVariables(now: Date): Partial<Record<string, string | number>> {
   const [mon, day, yea] = [now.getMonth() + 1, now.getDate(), now.getFullYear() % 100].map(twoDigits);
-  const [hour, min, amp] = [now.getHours() % 12 || 12, twoDigits(now.getMinutes()), now.getHours() < 12 ? 'am' : 'pm'];
-  const clock = { '24h': twoDigits(now.getHours()), '12h': twoDigits(hour), min, sec: twoDigits(now.getSeconds()), amp };
-  return { ...clock, mon, day, yea, dat: `${mon}/${day}/${yea}`, tim: `${hour}:${min} ${amp}`, dwn: now.getDay() || 7, dwt: WEEKDAYS[now.getDay()] };
+  const [hour, min, amp] = [
+    now.getHours() % 12 || 12,
+    twoDigits(now.getMinutes()),
+    now.getHours() < 12 ? 'am' : 'pm',
+  ];
+  const clock = {
+    '24h': twoDigits(now.getHours()),
+    '12h': twoDigits(hour),
+    min,
+    sec: twoDigits(now.getSeconds()),
+    amp,
+  };
+  return {
+    ...clock,
+    mon,
+    day,
+    yea,
+    dat: `${mon}/${day}/${yea}`,
+    tim: `${hour}:${min} ${amp}`,
+    dwn: now.getDay() || 7,
+    dwt: WEEKDAYS[now.getDay()],
+  };
 }
 
 /** {COMMO}'s variables: all global, all strings, and empty until set. */
@@ -43,24 +62,33 @@ export class Variables {
 
   set(name: string, value: string | number): void {
     const key = significant(name);
-    if (!/^\w+$/.test(name.trim())) throw new Failure(`"${name.slice(0, 40)}" is not a variable's name; use letters, digits and _.`);
+    if (!/^\w+$/.test(name.trim()))
+      throw new Failure(`"${name.slice(0, 40)}" is not a variable's name; use letters, digits and _.`);
     const text = String(value).replace(/[\0-\x1b]/g, '');
-    if (text.length > MAX_VALUE_LENGTH) throw new Failure(`The value of ${name} is longer than ${MAX_VALUE_LENGTH} characters.`);
-    if (!this.stored.has(key) && this.stored.size >= MAX_VARIABLES) throw new Failure(`There are more than ${MAX_VARIABLES} variables.`);
-    if (Object.hasOwn(SETTING_VARIABLES, key)) void this.engine.commands.set(SETTING_VARIABLES[key]!.write(text));
+    if (text.length > MAX_VALUE_LENGTH)
+      throw new Failure(`The value of ${name} is longer than ${MAX_VALUE_LENGTH} characters.`);
+    if (!this.stored.has(key) && this.stored.size >= MAX_VARIABLES)
+      throw new Failure(`There are more than ${MAX_VARIABLES} variables.`);
+    if (Object.hasOwn(SETTING_VARIABLES, key))
+      void this.engine.commands.set(SETTING_VARIABLES[key]!.write(text));
     if (text) this.stored.set(key, text);
     else this.stored.delete(key);
   }
 
   /** From "name=value" pairs. */
   setAll(assignments: readonly string[]): void {
-    for (const assignment of assignments) this.set(assignment.split('=', 1)[0], assignment.replace(/^[^=]*=?/, ''));
+    for (const assignment of assignments)
+      this.set(assignment.split('=', 1)[0], assignment.replace(/^[^=]*=?/, ''));
   }
 
   /** `text` as what was written and what its references stand for. */
   parts(text: string): ShellPart[] {
     return text.split(/(%%|%\w+%?)/).map((part, n) => {
-      return n % 2 === 0 ? part : part === '%%' ? '%' : { value: this.get(part.replaceAll('%', '')), splits: true };
+      return n % 2 === 0
+        ? part
+        : part === '%%'
+          ? '%'
+          : { value: this.get(part.replaceAll('%', '')), splits: true };
     });
   }
 

@@ -25,7 +25,8 @@ export const text: Parameter<string> = {
 export function number(min: number, max: number): Parameter<number> {
   return {
     expected: `a number from ${min} to ${max}`,
-    read: ({ kind, value }) => (kind === 'word' && /^\d+$/.test(value) && +value >= min && +value <= max ? +value : undefined),
+    read: ({ kind, value }) =>
+      kind === 'word' && /^\d+$/.test(value) && +value >= min && +value <= max ? +value : undefined,
   };
 }
 
@@ -56,7 +57,11 @@ export const character: Parameter<string> = {
   expected: "a character in single quotes, such as 'Z', or its ASCII value",
   read(token, keyNamed) {
     const code = number(0, 255).read(token, keyNamed);
-    return token.kind === 'character' ? token.value : code === undefined ? undefined : String.fromCharCode(code);
+    return token.kind === 'character'
+      ? token.value
+      : code === undefined
+        ? undefined
+        : String.fromCharCode(code);
   },
 };
 

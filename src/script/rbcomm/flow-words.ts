@@ -41,7 +41,11 @@ function deferred(assembler: Assembler, arm: (frame: Frame, action: () => Routin
 function whenWord(kind: MatchKind): Word {
   return controlWord([number(0, 1e9), text], (assembler, times, string) =>
     deferred(assembler, ({ engine }, action) => {
-      engine.state(Pending).lastWhen = engine.runtime.triggers.when(engine.encode(string), kind, { text: string, times, action });
+      engine.state(Pending).lastWhen = engine.runtime.triggers.when(engine.encode(string), kind, {
+        text: string,
+        times,
+        action,
+      });
     }),
   );
 }
@@ -57,14 +61,18 @@ const CARRIER_POLL_MS = 10;
 
 export const FLOW_WORDS: Record<string, Word> = {
   IF: {
-    ...controlWord([oneOf(...CONDITIONS, 'DV', 'NOT'), optional(oneOf<string>('DV'), '')], (assembler, condition) => {
-      assembler.emit(function* (frame) {
-        if (!(yield* holds(frame, condition))) frame.next = end;
-      });
-      assembler.emitBody();
-      const end = assembler.here;
-    }),
-    check: (first, second) => ((first === 'NOT') === (second === 'DV') ? undefined : 'NOT goes only with DV, as in IF NOT DV.'),
+    ...controlWord(
+      [oneOf(...CONDITIONS, 'DV', 'NOT'), optional(oneOf<string>('DV'), '')],
+      (assembler, condition) => {
+        assembler.emit(function* (frame) {
+          if (!(yield* holds(frame, condition))) frame.next = end;
+        });
+        assembler.emitBody();
+        const end = assembler.here;
+      },
+    ),
+    check: (first, second) =>
+      (first === 'NOT') === (second === 'DV') ? undefined : 'NOT goes only with DV, as in IF NOT DV.',
   },
 
   UNTIL: controlWord([oneOf(...CONDITIONS)], (assembler, condition) => {
@@ -73,7 +81,8 @@ export const FLOW_WORDS: Record<string, Word> = {
     assembler.emitBody();
     assembler.emit(function* (frame) {
       const { engine, counters } = frame;
-      if (counters.get(top) !== engine.state(Pending).untilsAborted || (yield* holds(frame, condition))) return;
+      if (counters.get(top) !== engine.state(Pending).untilsAborted || (yield* holds(frame, condition)))
+        return;
       if (condition === 'CONNECTED' || condition === 'OFFLINE') yield* engine.runtime.sleep(CARRIER_POLL_MS);
       frame.next = top;
     });
@@ -106,7 +115,9 @@ export const FLOW_WORDS: Record<string, Word> = {
   WHEN: whenWord('exact'),
   WHENI: whenWord('caseless'),
   DELAYED: controlWord([duration], (assembler, seconds) => timed(assembler, () => seconds * 1000)),
-  EVERY: controlWord([duration, duration], (assembler, seconds, every) => timed(assembler, () => seconds * 1000, every)),
+  EVERY: controlWord([duration, duration], (assembler, seconds, every) =>
+    timed(assembler, () => seconds * 1000, every),
+  ),
   AT: controlWord([timeOfDay], (assembler, seconds) => timed(assembler, () => msUntilTimeOfDay(seconds))),
 
   ENDWHEN: word([oneOf('ALL', 'ALL_XFER', 'LAST')], function* ({ engine }, which) {
@@ -119,7 +130,8 @@ export const FLOW_WORDS: Record<string, Word> = {
 
   CANCEL_DELAYED: word([oneOf('ALL', 'LAST')], ({ engine }, which) => {
     const pending = engine.state(Pending);
-    for (const trigger of which === 'ALL' ? [...engine.runtime.triggers.onTime] : [pending.lastDelayed]) trigger?.cancel();
+    for (const trigger of which === 'ALL' ? [...engine.runtime.triggers.onTime] : [pending.lastDelayed])
+      trigger?.cancel();
     pending.lastDelayed = undefined;
   }),
 

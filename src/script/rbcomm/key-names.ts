@@ -8,7 +8,9 @@ const FUNCTION_KEYS = Array.from({ length: 12 }, (_, n) => `F${n + 1}`);
 const PREFIXES = { '': '', '+': 'Shift-', '^': 'Ctrl-', '@': 'Alt-' };
 
 function prefixed(names: readonly string[]): string[][] {
-  return Object.entries(PREFIXES).flatMap(([mark, modifier]) => names.map((name) => [mark + name, modifier + name]));
+  return Object.entries(PREFIXES).flatMap(([mark, modifier]) =>
+    names.map((name) => [mark + name, modifier + name]),
+  );
 }
 
 /** RBcomm's names, and the labels of the keys that they mean. */

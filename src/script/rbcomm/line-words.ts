@@ -16,10 +16,17 @@ const MAX_PUSHED_KEYS = 256;
 /** 0 asks; a control character is its letter with a difference. */
 function protocolOf(type: string): { protocol?: string; ctrl: boolean } {
   const ctrl = type > '\0' && type < ' ';
-  return { protocol: type === '\0' ? undefined : ctrl ? String.fromCharCode(type.charCodeAt(0) + 64) : type, ctrl };
+  return {
+    protocol: type === '\0' ? undefined : ctrl ? String.fromCharCode(type.charCodeAt(0) + 64) : type,
+    ctrl,
+  };
 }
 
-function* transfer({ engine, thread }: Frame, direction: 'send' | 'receive', request: TransferRequest): Routine {
+function* transfer(
+  { engine, thread }: Frame,
+  direction: 'send' | 'receive',
+  request: TransferRequest,
+): Routine {
   const count = engine.facts.transfersMade;
   thread.succeeded = yield* engine.attempt(() => engine.commands[direction](request));
   if (engine.facts.transfersMade > count) yield* engine.alarm();
@@ -31,7 +38,11 @@ function transferWord(direction: 'send' | 'receive', files: Parameter<string>): 
     const words: string[] = [];
     for (const name of names ? specsOnLine(names) : []) words.push(yield* expanded(frame, name));
     const variation = direction === 'send' ? { deleteAfter: ctrl } : { askForParameters: ctrl && !names };
-    yield* transfer(frame, direction, { protocol, files: words.length > 0 ? words : undefined, ...variation });
+    yield* transfer(frame, direction, {
+      protocol,
+      files: words.length > 0 ? words : undefined,
+      ...variation,
+    });
   });
 }
 
@@ -55,14 +66,22 @@ export const LINE_WORDS: Record<string, Word> = {
   }),
   LEARN: word([], function* ({ engine }) {
     const learned = engine.state(Learned);
-    const question = { title: 'Text to learn', prompt: 'Ctrl-Q Enter puts in a carriage return.', initial: learned.text };
+    const question = {
+      title: 'Text to learn',
+      prompt: 'Ctrl-Q Enter puts in a carriage return.',
+      initial: learned.text,
+    };
     learned.text = (yield* engine.do(engine.commands.ask(question))) ?? learned.text;
   }),
   RECALL: word([], ({ engine }) => engine.commands.sendText(engine.state(Learned).text)),
   BREAK: command([], (commands) => commands.sendBreak()),
   IDLE: command([], (commands) => commands.idle()),
-  DTR: command([LINE_STATES], (commands, how) => commands.setModemLine('dtr', how.toLowerCase() as Lowercase<typeof how>)),
-  RTS: command([LINE_STATES], (commands, how) => commands.setModemLine('rts', how.toLowerCase() as Lowercase<typeof how>)),
+  DTR: command([LINE_STATES], (commands, how) =>
+    commands.setModemLine('dtr', how.toLowerCase() as Lowercase<typeof how>),
+  ),
+  RTS: command([LINE_STATES], (commands, how) =>
+    commands.setModemLine('rts', how.toLowerCase() as Lowercase<typeof how>),
+  ),
   TFLUSH: command([], (commands) => commands.discardUnsent()),
   RFLUSH: word([], ({ engine }) => {
     engine.runtime.forgetUnheard();
@@ -77,10 +96,16 @@ export const LINE_WORDS: Record<string, Word> = {
     if (pressed) typeahead.push(pressed);
   }),
   PUSHKEY: word(
-    [either({ ...character, read: (token, named) => character.read(token, named)?.charCodeAt(0) }, key), optional(number(0, 255), 0)],
+    [
+      either({ ...character, read: (token, named) => character.read(token, named)?.charCodeAt(0) }, key),
+      optional(number(0, 255), 0),
+    ],
     ({ engine: { facts } }, code, extended) => {
-      const label = typeof code === 'string' ? code : extended ? labelOfScanCode(code || extended) : undefined;
-      const pushed = label ? keyOfLabel(label.replace('CP_', '')) : keyOfCharacter(String.fromCharCode(code as number));
+      const label =
+        typeof code === 'string' ? code : extended ? labelOfScanCode(code || extended) : undefined;
+      const pushed = label
+        ? keyOfLabel(label.replace('CP_', ''))
+        : keyOfCharacter(String.fromCharCode(code as number));
       if (facts.typeahead.length < MAX_PUSHED_KEYS) facts.typeahead.unshift(pushed);
     },
   ),
@@ -90,17 +115,26 @@ export const LINE_WORDS: Record<string, Word> = {
   RECEIVE: transferWord('receive', NO_FILES),
   RECEIVEFILE: transferWord('receive', text),
   TYPE: word([text], function* (frame, file) {
-    yield* transfer(frame, 'send', { protocol: 'A', files: file ? [yield* expanded(frame, file)] : undefined });
+    yield* transfer(frame, 'send', {
+      protocol: 'A',
+      files: file ? [yield* expanded(frame, file)] : undefined,
+    });
   }),
   AUTO_XFER: word([], ({ engine }) => engine.armTransfers()),
   AUTO_ZMODEM: word([], ({ engine }) => engine.armTransfers()),
 
-  DIAL: word([either(number(0, 1e6), oneOf('PROMPT')), optional(oneOf('ONCE', 'ATTACK', 'RECONNECT'), 'ONCE')], (frame, entry, how) =>
-    dialing(frame, () => frame.engine.commands.dial(entry === 'PROMPT' ? undefined : String(entry + 1), dialOptions(how))),
+  DIAL: word(
+    [either(number(0, 1e6), oneOf('PROMPT')), optional(oneOf('ONCE', 'ATTACK', 'RECONNECT'), 'ONCE')],
+    (frame, entry, how) =>
+      dialing(frame, () =>
+        frame.engine.commands.dial(entry === 'PROMPT' ? undefined : String(entry + 1), dialOptions(how)),
+      ),
   ),
   LISTDIAL: word([text], (frame, list) => {
     const { commands } = frame.engine;
-    return dialing(frame, () => (list ? commands.dial(list, { rounds: 0 }) : commands.dialQueue({ rounds: 0 }, true)));
+    return dialing(frame, () =>
+      list ? commands.dial(list, { rounds: 0 }) : commands.dialQueue({ rounds: 0 }, true),
+    );
   }),
   MDIAL: word([text, optional(oneOf('ONCE', 'ATTACK'), 'ONCE')], function* (frame, given, how) {
     const target = yield* givenOrAsked(frame, given, { title: 'Number or address to dial' });

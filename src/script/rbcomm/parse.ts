@@ -51,7 +51,7 @@ export class Parser {
     const lines = parseWith<Token[][]>('rbcomm', source.text);
     for (const token of lines.flat()) token.source = source;
     this.lines = lines.reverse();
-    for (let line; (line = this.lines.pop()); ) {
+    for (let line; (line = this.lines.pop());) {
       const [first, ...rest] = line;
       if (first.kind === 'word' && /^#\D/.test(first.value)) this.directive(first, rest);
       else this.binding(first, rest);
@@ -72,8 +72,14 @@ export class Parser {
     if (isWord(first, '}', 'END') && rest.length === 0 && !isWord(this.lines.at(-1)?.[0], '{', 'MULTI')) {
       return diagnostics.error(first, `This ${first.value} closes no block.`);
     }
-    if (!label && (first.kind === 'functions' || isWord(first, '{', 'MULTI') || WORDS.has(first.value.toUpperCase()))) {
-      diagnostics.error(first, 'This needs a key name before it, or a block ({ and } on lines of their own) around it.');
+    if (
+      !label &&
+      (first.kind === 'functions' || isWord(first, '{', 'MULTI') || WORDS.has(first.value.toUpperCase()))
+    ) {
+      diagnostics.error(
+        first,
+        'This needs a key name before it, or a block ({ and } on lines of their own) around it.',
+      );
       return void this.statement([first, ...rest], first, 0);
     }
     if (!label) diagnostics.unknown(first, 'key', first.written, [...KEY_NAMES, ...this.defined.keys()]);
@@ -98,61 +104,100 @@ export class Parser {
     if (isWord(token, '{', 'MULTI')) return this.block(token, rest, depth);
     const name = token.value.toUpperCase();
     const word = token.kind === 'word' ? WORDS.get(name) : undefined;
-    if (!word) return diagnostics.unknown(token, 'command', token.written, [...WORDS.keys(), 'MULTI']) ?? NOTHING;
+    if (!word)
+      return diagnostics.unknown(token, 'command', token.written, [...WORDS.keys(), 'MULTI']) ?? NOTHING;
     const read = this.arguments(token, word.parameters, rest, word.assemble !== undefined);
     const problem = read && word.check?.(...read.args);
     if (problem) diagnostics.error(token, problem);
     const body = word.assemble && this.statement(read ? rest : [], token, depth + 1);
-    return read ? { kind: 'command', token, word, args: read.args, written: [name, ...read.written].join(' '), body } : NOTHING;
+    return read
+      ? { kind: 'command', token, word, args: read.args, written: [name, ...read.written].join(' '), body }
+      : NOTHING;
   }
 
   private block(opening: Token, rest: Token[], depth: number): Statement {
     const statements = rest.length > 0 ? [this.statement(rest, opening, depth + 1)] : [];
-    for (let line; (line = this.lines.pop()); ) {
+    for (let line; (line = this.lines.pop());) {
       if (isWord(line[0], '}', 'END')) return { kind: 'block', statements };
       statements.push(this.statement(line, opening, depth + 1));
     }
-    this.diagnostics.error(opening, `This block is never closed with ${opening.value === '{' ? '}' : 'END'}.`);
+    this.diagnostics.error(
+      opening,
+      `This block is never closed with ${opening.value === '{' ? '}' : 'END'}.`,
+    );
     return { kind: 'block', statements };
   }
 
   /** Takes the arguments off the front of `tokens`. Undefined, after an error, if they are wrong. */
-  private arguments(owner: Token, parameters: Parameter<unknown>[], tokens: Token[], mayContinue = false): { args: unknown[]; written: string[] } | undefined {
+  private arguments(
+    owner: Token,
+    parameters: Parameter<unknown>[],
+    tokens: Token[],
+    mayContinue = false,
+  ): { args: unknown[]; written: string[] } | undefined {
     const name = owner.value.toUpperCase();
     const args: unknown[] = [];
     const written: string[] = [];
     for (const parameter of parameters) {
       const token = tokens.at(0);
-      if (token?.kind === 'unclosed') return this.diagnostics.error(token, 'This string has no closing quote.');
+      if (token?.kind === 'unclosed')
+        return this.diagnostics.error(token, 'This string has no closing quote.');
       const value = token && parameter.read(token, (keyName) => keyNamed(this.spelling(keyName)));
       if (value === undefined && parameter.fallback === undefined) {
-        if (token && parameter === key) return this.diagnostics.unknown(token, 'key', token.written, [...KEY_NAMES, ...this.defined.keys()]);
-        return this.diagnostics.error(token ?? owner, `${name} needs ${parameter.expected}${token ? ' here' : ''}.`);
+        if (token && parameter === key)
+          return this.diagnostics.unknown(token, 'key', token.written, [
+            ...KEY_NAMES,
+            ...this.defined.keys(),
+          ]);
+        return this.diagnostics.error(
+          token ?? owner,
+          `${name} needs ${parameter.expected}${token ? ' here' : ''}.`,
+        );
       }
       args.push(value ?? parameter.fallback);
       if (value === undefined) continue;
       const isKeyword = String(value) === token!.value.toUpperCase() || typeof value === 'boolean';
-      written.push(token!.kind !== 'word' ? token!.written : isKeyword ? token!.value.toUpperCase() : this.spelling(token!.value));
+      written.push(
+        token!.kind !== 'word'
+          ? token!.written
+          : isKeyword
+            ? token!.value.toUpperCase()
+            : this.spelling(token!.value),
+      );
       tokens.shift();
     }
     if (tokens.length === 0 || mayContinue) return { args, written };
-    return this.diagnostics.error(tokens[0], `This is more than ${name} takes; a comment begins with a semicolon.`);
+    return this.diagnostics.error(
+      tokens[0],
+      `This is more than ${name} takes; a comment begins with a semicolon.`,
+    );
   }
 
   private directive(token: Token, rest: Token[]): void {
     const name = token.value.toUpperCase();
-    const take = (...parameters: Parameter<unknown>[]): string[] | undefined => this.arguments(token, parameters, rest)?.args as string[];
+    const take = (...parameters: Parameter<unknown>[]): string[] | undefined =>
+      this.arguments(token, parameters, rest)?.args as string[];
     const written = [name, ...rest.map((argument) => argument.written)].join(' ');
     const transfer = /^#(UP|DOWN)LOAD_(\w)$/.exec(name);
     if (transfer) {
       const sends = transfer[1] === 'UP';
       const args = sends ? take(text) : take(oneOf('YES', 'NO'), text);
       const direction = sends ? 'send' : 'receive';
-      if (args) this.file.overrides.push({ direction, letter: transfer[2], command: args.at(-1)!, asks: args[0] === 'YES', written });
+      if (args)
+        this.file.overrides.push({
+          direction,
+          letter: transfer[2],
+          command: args.at(-1)!,
+          asks: args[0] === 'YES',
+          written,
+        });
     } else if (name === '#IGNORE') take(key)?.forEach((label) => this.taken.add(label));
     else if (name === '#INCLUDE') take(text)?.forEach((path) => this.include(path, token));
     else if (name === '#DEFKEY') {
-      const newName: Parameter<string> = { expected: 'a new name', read: ({ kind, value }) => (kind === 'word' && !keyNamed(value) ? value : undefined) };
+      const newName: Parameter<string> = {
+        expected: 'a new name',
+        read: ({ kind, value }) => (kind === 'word' && !keyNamed(value) ? value : undefined),
+      };
       const args = take(newName, number(0, 255));
       if (args) this.defined.set(args[0].toLowerCase(), `#${args[1]}`);
     } else this.diagnostics.unknown(token, 'directive', token.written, DIRECTIVES);
@@ -160,10 +205,16 @@ export class Parser {
 
   private include(name: string, token: Token): void {
     const file = (extname(name) ? name : `${name}.MAC`).replace(/^[a-z]:/i, '');
-    const path = findFile(join(dirname(token.source.path), file)) ?? findFile(file) ?? findFile(shippedPath('macros', file));
-    if (!path) return this.diagnostics.error(token, `There is no file called ${file}, here or beside this one.`);
-    if (this.including.includes(realpathSync(path))) return this.diagnostics.error(token, `${path} includes itself.`);
-    if (this.including.length === MAX_INCLUDE_DEPTH) return this.diagnostics.error(token, `Includes are nested more than ${MAX_INCLUDE_DEPTH} deep.`);
+    const path =
+      findFile(join(dirname(token.source.path), file)) ??
+      findFile(file) ??
+      findFile(shippedPath('macros', file));
+    if (!path)
+      return this.diagnostics.error(token, `There is no file called ${file}, here or beside this one.`);
+    if (this.including.includes(realpathSync(path)))
+      return this.diagnostics.error(token, `${path} includes itself.`);
+    if (this.including.length === MAX_INCLUDE_DEPTH)
+      return this.diagnostics.error(token, `Includes are nested more than ${MAX_INCLUDE_DEPTH} deep.`);
     let source: Source;
     try {
       source = { path, text: readTextFile(path, SOURCE_SIZE_LIMIT) };

@@ -36,7 +36,9 @@ function trims(left: boolean, right: boolean): Word {
 
 const CURRENT = 255;
 const position = number(0, 1000);
-const popUp = word([text], (frame, given) => withMessage(frame, given, (message) => frame.engine.commands.notify(message)));
+const popUp = word([text], (frame, given) =>
+  withMessage(frame, given, (message) => frame.engine.commands.notify(message)),
+);
 
 function problemWithSetting(name: string, value: string): string | undefined {
   try {
@@ -60,12 +62,17 @@ export const SCREEN_WORDS: Record<string, Word> = {
   MUSIC: command([onOff], (commands, on) => commands.set({ music: on ? 'play' : 'off' })),
   TRANSLATE_BS: command([onOff], (commands, on) => commands.set({ backspace: on ? 'del' : 'bs' })),
   PACECHAR: command([character], (commands, pace) => commands.set({ paceChar: pace === '\0' ? '' : pace })),
-  SET: { ...command([text, text], (commands, name, value) => commands.set(settingFromText(name, value))), check: problemWithSetting },
+  SET: {
+    ...command([text, text], (commands, name, value) => commands.set(settingFromText(name, value))),
+    check: problemWithSetting,
+  },
 
   AVATAR: command([onOff], (commands, on) => commands.switchEmulator('avatar', on)),
   RBCOMM_CMDS: command([onOff], (commands, on) => commands.switchEmulator('privateCommands', on)),
   DOORWAY: command([onOff], (commands, on) => commands.switchEmulator('doorway', on)),
-  WINDOW: command([position, position, position, position], (commands, ...area) => commands.limitWindow(...area)),
+  WINDOW: command([position, position, position, position], (commands, ...area) =>
+    commands.limitWindow(...area),
+  ),
   SELECT_SCREEN: command([either(number(0, 8), oneOf('PROMPT'))], (commands, screen) =>
     commands.selectScreen(screen === 'PROMPT' ? undefined : Math.max(1, screen)),
   ),
@@ -74,7 +81,9 @@ export const SCREEN_WORDS: Record<string, Word> = {
   TOGGLE_HEX: command([], (commands) => commands.setView('hex')),
   TOGGLE_CHAT: command([], (commands) => commands.setView('chat')),
 
-  DISPLAY: word([text], (frame, given) => withMessage(frame, given, (message) => frame.engine.commands.display(message))),
+  DISPLAY: word([text], (frame, given) =>
+    withMessage(frame, given, (message) => frame.engine.commands.display(message)),
+  ),
   MESSAGE: word([position, position, text], (frame, row, column, given) => {
     const at = { row: row === CURRENT ? undefined : row, column: column === CURRENT ? undefined : column };
     return withMessage(frame, given, (message) => frame.engine.commands.display(message, at));
@@ -85,7 +94,9 @@ export const SCREEN_WORDS: Record<string, Word> = {
 
   BEEP: command([], (commands) => commands.beep()),
   ALARM: word([], ({ engine }) => engine.alarm()),
-  SOUND: command([number(0, 20_000), number(0, 255)], (commands, hertz, ticks) => commands.sound(hertz, (ticks * TICK_MS) / 1000)),
+  SOUND: command([number(0, 20_000), number(0, 255)], (commands, hertz, ticks) =>
+    commands.sound(hertz, (ticks * TICK_MS) / 1000),
+  ),
   PLAY: word([text], function* (frame, given) {
     frame.engine.commands.play((yield* givenOrAsked(frame, given, { title: 'Notes to play' })) ?? '');
   }),
@@ -95,7 +106,8 @@ export const SCREEN_WORDS: Record<string, Word> = {
     const screen = rows.join('');
     const at = (rows.slice(0, row).join('') + rows[row].slice(0, column)).lastIndexOf(search);
     thread.succeeded = at >= 0;
-    const [from, to] = side === 'AFTER' ? [at + search.length, at + search.length + count] : [Math.max(0, at - count), at];
+    const [from, to] =
+      side === 'AFTER' ? [at + search.length, at + search.length + count] : [Math.max(0, at - count), at];
     if (at >= 0) engine.facts.cutBuffer = screen.slice(from, to).trimEnd();
   }),
   TRIM: trims(true, true),

@@ -15,7 +15,11 @@ import { command, expanded, givenOrAsked, word, type Word } from './word.js';
 const ZMODEM_START = '**\x18B00';
 
 /** A word that takes a path, and asks for it if it is empty. */
-function withPath(question: () => Question, use: (frame: Frame, path: string) => unknown, expands = true): Word {
+function withPath(
+  question: () => Question,
+  use: (frame: Frame, path: string) => unknown,
+  expands = true,
+): Word {
   return word([text], function* (frame, given) {
     const path = yield* givenOrAsked(frame, given, { kind: 'path', ...question() });
     if (path) yield* frame.engine.do(use(frame, localPath(expands ? yield* expanded(frame, path) : path)));
@@ -25,14 +29,25 @@ function withPath(question: () => Question, use: (frame: Frame, path: string) =>
 /** `!command`, and the manual's `%VCOMSPEC% /c command`, ask for the shell. So does a command typed at the prompt. */
 const VIA_SHELL = /^\s*(!|(%VCOMSPEC%|command(\.com)?)\s+\/c\s+)/i;
 
-function* execute(frame: Frame, given: string, how: Parameters<SystemCommands['run']>[1], quietly = false): Routine {
+function* execute(
+  frame: Frame,
+  given: string,
+  how: Parameters<SystemCommands['run']>[1],
+  quietly = false,
+): Routine {
   const { engine, thread } = frame;
   thread.succeeded = false;
   const line = yield* givenOrAsked(frame, given, { title: 'Command to run', kind: 'path' });
   if (!line) return;
   const values = yield* engine.valuesFor(line);
-  const words = VIA_SHELL.test(line) || !given ? shellCommand(line.replace(VIA_SHELL, ''), values) : commandWords(line, values);
-  thread.succeeded = yield* engine.attempt(async () => (await engine.commands.run(words, how)) === 0, quietly);
+  const words =
+    VIA_SHELL.test(line) || !given
+      ? shellCommand(line.replace(VIA_SHELL, ''), values)
+      : commandWords(line, values);
+  thread.succeeded = yield* engine.attempt(
+    async () => (await engine.commands.run(words, how)) === 0,
+    quietly,
+  );
 }
 
 const openLog = withPath(
@@ -42,7 +57,11 @@ const openLog = withPath(
 
 const loadMacro = word([optional(text, '')], function* (frame, given) {
   const { engine } = frame;
-  const name = yield* givenOrAsked(frame, given, { title: 'Macro file to load', initial: engine.name, kind: 'path' });
+  const name = yield* givenOrAsked(frame, given, {
+    title: 'Macro file to load',
+    initial: engine.name,
+    kind: 'path',
+  });
   if (!name) return;
   const program = engine.read(name);
   frame.stop();
@@ -50,9 +69,13 @@ const loadMacro = word([optional(text, '')], function* (frame, given) {
 });
 
 export const SYSTEM_WORDS: Record<string, Word> = {
-  EXEC: word([text], (frame, line) => execute(frame, line, frame.engine.facts.settings.saveScreen ? 'pause' : 'plain')),
+  EXEC: word([text], (frame, line) =>
+    execute(frame, line, frame.engine.facts.settings.saveScreen ? 'pause' : 'plain'),
+  ),
   EXECN: word([text], (frame, line) => execute(frame, line, 'plain', true)),
-  DVEXEC: word([onOff, text], (frame, keepsPort, line) => execute(frame, line, keepsPort ? 'background' : 'lend-port')),
+  DVEXEC: word([onOff, text], (frame, keepsPort, line) =>
+    execute(frame, line, keepsPort ? 'background' : 'lend-port'),
+  ),
   SHELL: word([], function* ({ engine, thread }) {
     thread.succeeded = (yield* engine.do(engine.commands.shell())) === 0;
   }),
@@ -79,13 +102,16 @@ export const SYSTEM_WORDS: Record<string, Word> = {
   TEST: word([oneOf('EXISTS', 'WHEN'), text], function* (frame, what, subject) {
     const { engine, thread } = frame;
     if (what === 'EXISTS') thread.succeeded = matchingFiles(yield* expanded(frame, subject)).length > 0;
-    else if (subject === ZMODEM_START && engine.autoStarts && engine.facts.settings.autoDownload) thread.succeeded = true;
+    else if (subject === ZMODEM_START && engine.autoStarts && engine.facts.settings.autoDownload)
+      thread.succeeded = true;
     else thread.succeeded = engine.runtime.triggers.onText.some((trigger) => trigger.text === subject);
   }),
 
   OPEN_LOG: openLog,
   CLOSE_LOG: command([], (commands) => commands.closeLog()),
-  TOGGLE_LOG: word([], (frame) => (frame.engine.facts.logPath ? frame.engine.commands.closeLog() : openLog.run!(frame, ''))),
+  TOGGLE_LOG: word([], (frame) =>
+    frame.engine.facts.logPath ? frame.engine.commands.closeLog() : openLog.run!(frame, ''),
+  ),
   LOG: word([text, text], function* (frame, file, template) {
     const path = yield* expanded(frame, file);
     const message = yield* expanded(frame, template);
@@ -96,5 +122,7 @@ export const SYSTEM_WORDS: Record<string, Word> = {
 
   LOAD_MACRO: loadMacro,
   UI_MENU: word([], (frame) => loadMacro.run!(frame, '')),
-  SAVE_MACRO: command([text], (commands) => commands.notify('SAVE_MACRO does nothing: macros change only in their source file.')),
+  SAVE_MACRO: command([text], (commands) =>
+    commands.notify('SAVE_MACRO does nothing: macros change only in their source file.'),
+  ),
 };

@@ -49,7 +49,11 @@ export function command<Args extends unknown[]>(
 }
 
 /** An empty string stands for whatever the user types. Undefined if the user declines. */
-export function* givenOrAsked({ engine }: Frame, given: string, question: Question): Routine<string | undefined> {
+export function* givenOrAsked(
+  { engine }: Frame,
+  given: string,
+  question: Question,
+): Routine<string | undefined> {
   if (given) return given;
   const answer = yield* engine.do(engine.commands.ask(question));
   if (answer === undefined && !engine.facts.hasScreen) throw new Aborted();

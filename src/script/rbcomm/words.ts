@@ -4,4 +4,6 @@ import { SCREEN_WORDS } from './screen-words.js';
 import { SYSTEM_WORDS } from './system-words.js';
 
 /** Every command word. docs/macros.md describes each. */
-export const WORDS = new Map(Object.entries({ ...FLOW_WORDS, ...LINE_WORDS, ...SCREEN_WORDS, ...SYSTEM_WORDS }));
+export const WORDS = new Map(
+  Object.entries({ ...FLOW_WORDS, ...LINE_WORDS, ...SCREEN_WORDS, ...SYSTEM_WORDS }),
+);
