@@ -24,10 +24,10 @@ export function sleep(clock: Clock, ms: number): Promise<void> {
 }
 
 /** Waits for `work`, but no longer than `ms`. */
-export async function atMost(clock: Clock, ms: number, work: Promise<unknown>): Promise<void> {
+export async function atMost<T>(clock: Clock, ms: number, work: Promise<T>): Promise<T | undefined> {
   let cancel: Cancel | undefined;
   try {
-    await Promise.race([work, new Promise<void>((resolve) => (cancel = clock.after(ms, resolve)))]);
+    return await Promise.race([work, new Promise<undefined>((resolve) => (cancel = clock.after(ms, () => resolve(undefined))))]);
   } finally {
     cancel?.();
   }

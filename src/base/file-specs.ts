@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statfsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type * as Glob from 'tinyglobby';
 import { attempt, Failure } from './errors.js';
@@ -6,6 +6,7 @@ import { loadPackage } from './packages.js';
 import { expandHome, findFile } from './paths.js';
 import { splitWords } from './substitute.js';
 import { readTextFile } from './text-file.js';
+import { formatDateTime, formatSize } from './format.js';
 
 const LIST_SIZE_LIMIT = 16 << 20;
 
@@ -75,4 +76,25 @@ export function expandFileSpecs(specs: readonly string[]): string[] {
 export function matchingFiles(spec: string): string[] {
   const found = findFile(expandHome(spec));
   return found ? [found].filter(isFile) : matchWildcard(expandHome(spec));
+}
+
+/** The files and folders in a folder, or that match a wildcard. */
+export function listFiles(spec: string): string[] {
+  const found = findFile(expandHome(spec));
+  if (!found) return matchWildcard(expandHome(spec), false).map((path) => path.replace(/\/$/, ''));
+  return attempt(`read ${spec}`, () => (statSync(found).isDirectory() ? readdirSync(found).sort().map((name) => join(found, name)) : [found]));
+}
+
+/** A line for each file with its size, time and name. */
+export function describeFiles(spec: string, isShown: (path: string) => boolean = () => true): string {
+  const lines = listFiles(spec).filter((path) => existsSync(path) && isShown(path)).map((path) => {
+    const stats = statSync(path);
+    return `${String(stats.isDirectory() ? 'folder' : stats.size).padStart(12)}  ${formatDateTime(stats.mtime)}  ${basename(path)}\n`;
+  });
+  return lines.join('') || 'No files.\n';
+}
+
+export function describeSpace(folder: string): string {
+  const { bavail, bsize } = attempt(`read ${folder}`, () => statfsSync(folder));
+  return `${formatSize(bavail * bsize)} free`;
 }

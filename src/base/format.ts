@@ -55,3 +55,14 @@ function editDistance(a: string, b: string): number {
   }
   return row[b.length];
 }
+
+/** Local time, as 14:05:09 or 14:05:09.250. */
+export function formatTime(date: Date, withMs = false): string {
+  const time = [date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(':');
+  return withMs ? `${time}.${String(date.getMilliseconds()).padStart(3, '0')}` : time;
+}
+
+/** Local time, as 2026-01-31 14:05:09. */
+export function formatDateTime(date: Date): string {
+  return `${date.getFullYear()}-${twoDigits(date.getMonth() + 1)}-${twoDigits(date.getDate())} ${formatTime(date)}`;
+}

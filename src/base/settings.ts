@@ -8,6 +8,8 @@ import { FLOW_CONTROLS, PARITIES } from './line-settings.js';
 export const EMULATIONS = ['vt220', 'vt102', 'vt52', 'bbs', 'avatar', 'rbcomm', 'rbcomm321', 'tty'] as const;
 export type Emulation = (typeof EMULATIONS)[number];
 
+export const NEWLINES = { cr: '\r', lf: '\n', crlf: '\r\n' };
+
 // Each message completes the sentence "NAME must be ...".
 const text = v.string('text in quotes');
 const flag = v.boolean('true or false');
@@ -139,6 +141,7 @@ const SETTINGS = {
 
   downloadDir: v.optional(text, ''),
   autoDownload: v.optional(flag, true),
+bPlus: v.optional(flag, false),
   resume: v.optional(flag, true),
   transferLog: v.optional(text, ''),
   retries: v.optional(whole(1, 1000), 10),
@@ -196,10 +199,17 @@ export class SettingError extends Error {
   }
 }
 
+/** Names are the same in any letter case, with or without dashes. */
+export function oneSpelling(name: string): string {
+  return name.replace(/[-_]/g, '').toLowerCase();
+}
+
+const KEYS = new Map([...Object.keys(SETTINGS), ...Object.keys(DRIVER)].map((key) => [oneSpelling(key), key]));
+
 function keyFor(table: v.ObjectEntries, name: string): string {
+  const key = KEYS.get(oneSpelling(name));
+  if (key && key in table) return key;
   const keys = Object.keys(table);
-  const key = keys.find((known) => known.toLowerCase() === name.replace(/[-_]/g, '').toLowerCase());
-  if (key) return key;
   const near = nearestWord(name, keys.map(settingName));
   const cure = near ? `did you mean ${near}?` : '"rbcomm config --list" shows them all.';
   throw new SettingError(name, `There is no setting called ${name}; ${cure}`);

@@ -1,5 +1,5 @@
 import { Failure } from './errors.js';
-import { twoDigits } from './format.js';
+import { formatTime, twoDigits } from './format.js';
 
 /** Values for RBcomm's `%` letters. Date, time, folder, environment and slashes need none. */
 export type Substitutions = Partial<Record<string, string>>;
@@ -15,7 +15,7 @@ export function promptsIn(template: string): string[] {
 export function substitute(template: string, values: Substitutions, now = new Date()): string {
   const all: Substitutions = {
     d: [now.getMonth() + 1, now.getDate(), now.getFullYear() % 100].map(twoDigits).join('-'),
-    t: [now.getHours(), now.getMinutes(), now.getSeconds()].map(twoDigits).join(':'),
+    t: formatTime(now),
     D: process.cwd(),
     w: '-',
     '%': '%',

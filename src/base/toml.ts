@@ -1,7 +1,7 @@
 import type * as Toml from 'smol-toml';
 import { FileError } from './errors.js';
 import { loadPackage } from './packages.js';
-import { SettingError } from './settings.js';
+import { oneSpelling, SettingError } from './settings.js';
 
 export type Table = Record<string, unknown>;
 
@@ -13,9 +13,7 @@ function isTable(value: unknown): value is Table {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function oneSpelling(name: string): string {
-  return name.replace(/[-_]/g, '').toLowerCase();
-}
+
 
 function assignsTo(line: string, name: string): boolean {
   const assigned = /^\s*["']?([\w-]+)["']?\s*=/.exec(line)?.[1];

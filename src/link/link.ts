@@ -1,4 +1,6 @@
 import type { LineSettings } from '../base/line-settings.js';
+import type { Menu, Question } from '../base/questions.js';
+import type { Settings } from '../base/settings.js';
 
 export interface LinkEvents {
   /** `bytes` may be overwritten once the call returns. */
@@ -7,8 +9,19 @@ export interface LinkEvents {
   closed(reason: string): void;
 }
 
+export type ModemLines = Record<'dtr' | 'rts' | 'cts' | 'dsr' | 'dcd', boolean>;
+
+export type PortSettings = LineSettings & Pick<Settings, 'dtr' | 'rts'>;
+
 export interface LinkOptions {
-  line: LineSettings;
+  settings: PortSettings & Pick<Settings, 'sshKey' | 'sshLegacy'>;
+  /** For logging in. */
+  user: {
+    ask(question: Question): Promise<string | undefined>;
+    choose(menu: Menu): Promise<string | undefined>;
+    /** The directory entry's, or empty. */
+    password(): Promise<string>;
+  };
   /** What to tell a host that asks. */
   terminal: { type: string; columns: number; rows: number };
   /** Gives up opening. */
@@ -44,8 +57,8 @@ export interface Link {
   sendBreak?(ms: number): Promise<void>;
   configure?(line: LineSettings): Promise<void>;
   /** Undefined where the port turns out to have no modem lines. */
-  carrier?(): Promise<boolean | undefined>;
-  setDtr?(on: boolean): Promise<void>;
+  modemLines?(): Promise<ModemLines | undefined>;
+ setModemLine?(name: 'dtr' | 'rts', on: boolean): Promise<void>;
   /** Lets go of `device`, without hanging up, while `work` runs. */
   lend?(work: () => Promise<void>): Promise<void>;
 }

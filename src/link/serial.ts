@@ -1,16 +1,21 @@
+import { execFile } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { atMost, sleep, systemClock } from '../base/clock.js';
 import { Failure, reasonOf } from '../base/errors.js';
 import { describeLineSettings } from '../base/line-settings.js';
 import type { LineSettings } from '../base/line-settings.js';
 import { loadPackage } from '../base/packages.js';
-import type { Link, LinkEvents } from './link.js';
+import type { Link, LinkEvents, ModemLines, PortSettings } from './link.js';
+import { flockHolder, lockPort } from './port-lock.js';
 import { portIo } from './serial-io.js';
 import type { Port, PortIo } from './serial-io.js';
 
+const PERMISSION_TRIES = 10;
+const PERMISSION_RETRY_MS = 100;
+
 export interface Binding {
   open(options: object): Promise<Port>;
-  list(): Promise<{ path: string; manufacturer?: string }[]>;
+  list(): Promise<{ path: string; manufacturer?: string; serialNumber?: string }[]>;
 }
 
 export function systemBinding(): Binding {
@@ -36,6 +41,7 @@ function portOptions(path: string, line: LineSettings): object {
     rtscts: line.flow === 'rtscts',
     xon: line.flow === 'xonxoff',
     xoff: line.flow === 'xonxoff',
+hupcl: false,
   };
 }
 
@@ -61,7 +67,7 @@ function explain(path: string, line: LineSettings, error: unknown): Failure {
     .toLowerCase();
   if (/no such file|not found|does not exist/i.test(message))
     why = 'there is no such device; check that it is plugged in';
-  else if (/lock|busy/i.test(message)) why = 'another program is using it';
+  else if (/lock|busy/i.test(message)) why = `${flockHolder(path)} is using it`;
   else if (/baud/i.test(message)) why = `the driver refused ${describeLineSettings(line)}`;
   else if (/denied/i.test(message)) {
     const group = groupOf(path);
@@ -83,6 +89,7 @@ class SerialLink implements Link {
     private port: Port,
     private readonly binding: Binding,
     private readonly events: LinkEvents,
+private unlock: () => void,
   ) {
     this.io = this.startIo();
   }
@@ -113,11 +120,12 @@ class SerialLink implements Link {
     const keeper = await this.openSecondHandle(this.line).catch(() => undefined);
     this.io.stop();
     await this.port.close();
-    try {
-      await work();
+this.unlock();
+try { await work();
     } finally {
       try {
-        this.port = await this.binding.open(portOptions(this.device, this.line));
+        this.unlock = lockPort(this.device);
+this.port = await this.binding.open(portOptions(this.device, this.line));
         this.io = this.startIo();
       } catch (error) {
         this.lost(explain(this.device, this.line, error).message);
@@ -175,14 +183,25 @@ class SerialLink implements Link {
     await this.setLines('end the break');
   }
 
-  async setDtr(on: boolean): Promise<void> {
-    this.lines.dtr = on;
-    await this.setLines('change DTR');
+  async setModemLine(name: 'dtr' | 'rts', on: boolean): Promise<void> {
+    this.lines[name] = on;
+    await this.setLines(`change ${name.toUpperCase()}`);
   }
 
-  carrier(): Promise<boolean | undefined> {
+  /** Sets the lines as the settings ask. With both left alone, nothing changes now or on closing. */
+  async prepare({ dtr, rts }: PortSettings): Promise<void> {
+    if (!(await this.modemLines())) return;
+    Object.assign(this.lines, { dtr: dtr !== 'off', rts: rts !== 'off' });
+    if (dtr !== 'leave' || rts !== 'leave') await this.setLines('set DTR and RTS');
+    // serialport can turn hang-up-on-close on, but not off.
+    if (this.port.fd === undefined || process.platform === 'win32') return;
+    const args = [process.platform === 'linux' ? '-F' : '-f', this.device, dtr === 'leave' ? '-hupcl' : 'hupcl'];
+    execFile('stty', args, () => {});
+  }
+
+  modemLines(): Promise<ModemLines | undefined> {
     return this.port.get().then(
-      ({ dcd }) => dcd,
+      ({ cts, dsr, dcd }) => ({ ...this.lines, cts, dsr, dcd }),
       () => undefined,
     );
   }
@@ -192,6 +211,7 @@ class SerialLink implements Link {
   }
 
   private async shutDown(): Promise<void> {
+    this.unlock();
     const stuck = this.backlog > 0;
     this.io.stop();
     this.io.output.discard();
@@ -211,19 +231,33 @@ class SerialLink implements Link {
   }
 }
 
-export async function openSerial(
-  path: string,
-  line: LineSettings,
-  events: LinkEvents,
-  binding = systemBinding(),
-): Promise<Link> {
+/** udev gives a new device its permissions a moment after it appears. */
+async function openPatiently(binding: Binding, options: object): Promise<Port> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await binding.open(options);
+    } catch (error) {
+      if (tries === PERMISSION_TRIES || !/denied/i.test(reasonOf(error))) throw error;
+      await sleep(systemClock, PERMISSION_RETRY_MS);
+    }
+  }
+}
+
+export async function openSerial(path: string, settings: PortSettings, events: LinkEvents, binding = systemBinding()): Promise<Link> {
+  let unlock: (() => void) | undefined;
+  let link: SerialLink | undefined;
   try {
     // serialport would open an ordinary file, and typing would then overwrite it.
     if (statSync(path, { throwIfNoEntry: false })?.isCharacterDevice() === false) {
       throw new Failure(`Cannot open ${path}: it is not a serial device.`);
     }
-    return new SerialLink(path, line, await binding.open(portOptions(path, line)), binding, events);
+    unlock = lockPort(path);
+    link = new SerialLink(path, settings, await openPatiently(binding, portOptions(path, settings)), binding, events, unlock);
+    await link.prepare(settings);
+    return link;
   } catch (error) {
-    throw explain(path, line, error);
+    await link?.close();
+    unlock?.();
+    throw explain(path, settings, error);
   }
 }

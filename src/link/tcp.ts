@@ -14,6 +14,11 @@ export interface Address {
   port: number;
 }
 
+export function cannotConnect({ host, port }: Address, error: unknown): Failure {
+  const unknown = errorCode(error) === 'ENOTFOUND' || errorCode(error) === 'EAI_AGAIN';
+  return new Failure(`Cannot connect to ${host} port ${port}: ${unknown ? 'the name was not found' : reasonOf(error)}.`);
+}
+
 export async function openTcp(
   { host, port }: Address,
   signal: AbortSignal | undefined,
@@ -31,10 +36,7 @@ export async function openTcp(
     await once(socket, 'connect', { signal });
   } catch (error) {
     socket.destroy();
-    const unknown = errorCode(error) === 'ENOTFOUND' || errorCode(error) === 'EAI_AGAIN';
-    throw new Failure(
-      `Cannot connect to ${host} port ${port}: ${unknown ? 'the name was not found' : reasonOf(error)}.`,
-    );
+throw cannotConnect({ host, port }, error);
   }
   socket.setTimeout(0).setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
 

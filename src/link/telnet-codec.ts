@@ -37,6 +37,13 @@ class Options {
   }
 }
 
+/** An option of ours that another module gives meaning to. */
+export interface TelnetExtension {
+  option: number;
+  answered(agreed: boolean): void;
+  heard(subnegotiation: number[]): void;
+}
+
 /** The client's side of the telnet protocol (RFC 854), with no I/O of its own. */
 export class TelnetCodec {
   private readonly ours: Options;
@@ -49,8 +56,7 @@ export class TelnetCodec {
   constructor(
     private readonly send: (bytes: Uint8Array) => void,
     private readonly terminal: { type: string; columns: number; rows: number },
-  ) {
-    this.ours = new Options([BINARY, SUPPRESS_GO_AHEAD, TERMINAL_TYPE, WINDOW_SIZE], WILL, WONT, send);
+private readonly extension?: TelnetExtension,) { this.ours = new Options([BINARY, SUPPRESS_GO_AHEAD, TERMINAL_TYPE, WINDOW_SIZE, extension?.option ?? BINARY], WILL, WONT, send);
     this.theirs = new Options([BINARY, SUPPRESS_GO_AHEAD, ECHO], DO, DONT, send);
   }
 
@@ -58,6 +64,7 @@ export class TelnetCodec {
   start(): void {
     for (const option of [BINARY, TERMINAL_TYPE, WINDOW_SIZE]) this.ours.ask(option);
     for (const option of [BINARY, SUPPRESS_GO_AHEAD]) this.theirs.ask(option);
+if (this.extension) this.ours.ask(this.extension.option);
   }
 
   get isBinary(): boolean {
@@ -123,7 +130,8 @@ export class TelnetCodec {
       if (state === 'sub' && byte === IAC) this.state = 'sub-command';
       else if (this.sub.push(byte) < MAX_SUBNEGOTIATION) this.state = 'sub';
     } else if (state === 'sub-command' && byte === SE) {
-      const askedForType = this.sub[0] === TERMINAL_TYPE && this.sub[1] === SEND;
+      if (this.sub[0] === this.extension?.option) this.extension?.heard(this.sub.slice(1));
+const askedForType = this.sub[0] === TERMINAL_TYPE && this.sub[1] === SEND;
       if (askedForType) this.subnegotiate(TERMINAL_TYPE, [IS, ...bytesOf(this.terminal.type)]);
     } else if (byte === SB) {
       this.state = 'sub';
@@ -135,13 +143,14 @@ export class TelnetCodec {
   }
 
   private negotiate(option: number): void {
+if (option === this.extension?.option && this.verb >= DO) this.extension.answered(this.verb === DO);
     if (this.verb === WILL || this.verb === WONT) this.theirs.heard(option, this.verb === WILL);
     else if (this.ours.heard(option, this.verb === DO) && option === WINDOW_SIZE) {
       this.resize(this.terminal.columns, this.terminal.rows);
     }
   }
 
-  private subnegotiate(option: number, values: number[]): void {
+  subnegotiate(option: number, values: number[]): void {
     const escaped = values.flatMap((value) => (value === IAC ? [IAC, IAC] : [value]));
     this.send(Uint8Array.from([IAC, SB, option, ...escaped, IAC, SE]));
   }

@@ -1,14 +1,18 @@
 import type { Link, LinkEvents, LinkOptions } from './link.js';
 import { openTcp } from './tcp.js';
 import type { Address } from './tcp.js';
-import { TelnetCodec } from './telnet-codec.js';
+import { TelnetCodec, type TelnetExtension } from './telnet-codec.js';
 
 /** A server that asks questions faster than it reads the answers gets no more. */
 const MAX_BACKLOG_FOR_REPLIES = 4 << 20;
 
 export async function openTelnet(address: Address, options: LinkOptions, events: LinkEvents): Promise<Link> {
+  return (await connectTelnet(address, options, events)).link;
+}
+
+export async function connectTelnet(address: Address, options: LinkOptions, events: LinkEvents, extension?: TelnetExtension): Promise<{ link: Link; codec: TelnetCodec }> {
   const send = (bytes: Uint8Array): void => void (tcp.backlog < MAX_BACKLOG_FOR_REPLIES && tcp.write(bytes));
-  const codec = new TelnetCodec(send, { ...options.terminal });
+  const codec = new TelnetCodec(send, { ...options.terminal }, extension);
   const tcp = await openTcp(address, options.signal, {
     data(bytes) {
       const data = codec.decode(bytes);
@@ -17,8 +21,7 @@ export async function openTelnet(address: Address, options: LinkOptions, events:
     closed: (reason) => events.closed(reason),
   });
   codec.start();
-  return {
-    reliable: true,
+  const link: Link = { reliable: true,
     get backlog() {
       return tcp.backlog;
     },
@@ -36,4 +39,5 @@ export async function openTelnet(address: Address, options: LinkOptions, events:
     resize: (columns, rows) => codec.resize(columns, rows),
     sendBreak: () => Promise.resolve(codec.sendBreak()),
   };
+return { link, codec };
 }

@@ -10,7 +10,7 @@ export interface LineCommands {
   /** As if typed; without `echo`, never shown locally. */
   sendText(text: string, echo?: boolean): void;
   /** With the delays in the settings, where there are any. */
-  sendPaced(text: string): Promise<boolean> | void;
+  sendPaced(text: string): Promise<void> | undefined;
   sendBreak(ms?: number): Promise<void>;
   setModemLine(line: 'dtr' | 'rts', how: 'on' | 'off' | 'toggle' | 'pulse'): Promise<void>;
   isOnline(): Promise<boolean>;

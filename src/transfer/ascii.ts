@@ -1,4 +1,4 @@
-import { bytesOf } from '../base/byte-buffer.js';
+
 import { encodeText, iconv } from '../base/encodings.js';
 import { Failure } from '../base/errors.js';
 import { encodingOf } from '../base/settings.js';
@@ -6,11 +6,10 @@ import { utf16EncodingOf, byteOrderMark } from '../base/text-file.js';
 import type { FileStore, OpenFile, Upload } from './files.js';
 import type { Job } from './job.js';
 import { Patience } from './patience.js';
+import { Typist } from './typist.js';
 
 const PIECE = 4096;
-const PACE_WAIT_MS = 3000;
-/** After this many lines with no reply of any kind, the remote is taken not to echo. */
-const SILENT_LINES = 2;
+
 const END_OF_FILE = 0x1a;
 
 /** The file as it would be typed, in pieces that end at a line end or after PIECE bytes. One character a byte. */
@@ -37,37 +36,17 @@ function* typedPieces(file: OpenFile, encoding: string): Generator<{ text: strin
 
 /** Types files at the remote. Nothing confirms them, so they are never deleted afterwards. */
 export async function sendAscii(job: Job, uploads: readonly Upload[]): Promise<void> {
-  const { channel, settings } = job;
-  const { stallLimit } = new Patience(settings);
-  let silentLines = 0;
-  job.farewell = undefined;
-
-  const type = async (text: string): Promise<void> => {
-    channel.discardInput();
-    channel.wire.write(bytesOf(text), false);
-    const deadline = channel.deadline(stallLimit);
-    while (!(await channel.writable(deadline))) channel.discardInput();
-  };
-  const awaitPace = async (): Promise<void> => {
-    const deadline = channel.deadline(PACE_WAIT_MS);
-    const pace = settings.paceChar.charCodeAt(0);
-    while (!channel.unread.some((byte) => (byte & 0x7f) === pace) && (await channel.more(deadline)));
-    silentLines = channel.available > 0 ? -Infinity : silentLines + 1;
-  };
-
-  const unconfirmed = uploads.map((upload) => ({ ...upload, delivered: undefined }));
+  const { settings } = job;
+const typist = new Typist(job.channel, settings);
+job.farewell = undefined;
+const unconfirmed = uploads.map((upload) => ({ ...upload, delivered: undefined }));
   await job.sendEach(unconfirmed, async (file) => {
     let atLineStart = true;
     for (const piece of typedPieces(file, encodingOf(settings))) {
       const text: string = piece.text === '\r' && atLineStart && settings.expandBlank ? ' \r' : piece.text;
-      for (const part of settings.charDelayMs > 0 ? text : [text]) {
-        await type(part);
-        await channel.delay(settings.charDelayMs);
-      }
-      atLineStart = text.endsWith('\r');
-      if (atLineStart && settings.paceChar > '\0' && silentLines < SILENT_LINES) await awaitPace();
-      if (atLineStart) await channel.delay(settings.lineDelayMs);
-      job.advance(piece.position, 0);
+      await typist.type(text);
+atLineStart = text.endsWith('\r');
+job.advance(piece.position, 0);
     }
   });
 }

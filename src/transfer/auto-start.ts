@@ -80,8 +80,14 @@ export class StartDetector<T> {
   find(bytes: Buffer, end: number): Sighting<T> | undefined {
     const searched = bytes.subarray(0, end);
     let first: Sighting<T> | undefined;
-    for (const candidate of this.signatures) {
-      const { signature } = candidate;
+// Many signatures share an anchor; one search rules them all out.
+let absent = -1;
+for (const candidate of this.signatures) {
+const { signature } = candidate;
+if (signature.anchor === absent || !searched.includes(signature.anchor)) {
+ absent = signature.anchor;
+ continue;
+}
       for (let at = -1; (at = searched.indexOf(signature.anchor, at + 1)) >= 0 && at <= (first?.at ?? end);) {
         const verdict = this.follows(signature.before, bytes, at) && signature.test(bytes.subarray(at));
         if (verdict === false) continue;
@@ -108,3 +114,10 @@ export class StartDetector<T> {
     return true;
   }
 }
+
+/** The first packet from a B Plus host: its parameters, or a transfer request. */
+export const BPLUS_HOST: Signature = {
+  before: new Uint8Array(0),
+  anchor: 0x10,
+  test: (bytes) => /^\x10(B(1[+T]?)?)?$/.test(Buffer.from(bytes.subarray(0, 4)).toString('latin1')) && (bytes.length >= 4 || undefined),
+};

@@ -16,6 +16,21 @@ export interface Wire {
   resume(): void;
 }
 
+/** A line whose output goes through `write` instead. */
+export function divertedWire(line: Wire, write: Wire['write']): Wire {
+  return {
+    reliable: line.reliable,
+    line: line.line,
+    get backlog() { return line.backlog; },
+    get altersControls() { return line.altersControls; },
+    write,
+    drained: () => line.drained(),
+    discardOutput: () => line.discardOutput?.(),
+    pause: () => line.pause(),
+    resume: () => line.resume(),
+  };
+}
+
 /** The line has gone, so there is nobody to tell. */
 export class LineLost extends Failure {}
 

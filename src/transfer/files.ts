@@ -62,3 +62,8 @@ export function crc32Of(file: Readable, length: number): number {
     crc = crc32(file.bytesAt(at, Math.min(1 << 16, length - at)), crc);
   return crc;
 }
+
+export function memoryUpload(name: string, bytes: Uint8Array): Upload {
+  const file = { size: bytes.length, modified: new Date(), mode: 0o100644, close() {} };
+  return { name, path: name, size: bytes.length, open: () => ({ ...file, bytesAt: (at, count) => bytes.subarray(at, at + count) }) };
+}

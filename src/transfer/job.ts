@@ -4,6 +4,7 @@ import type { Settings } from '../base/settings.js';
 import type { Channel } from './channel.js';
 import { Declined } from './files.js';
 import type { Download, FileStore, Offer, OpenFile, Upload } from './files.js';
+import type { KermitOptions } from '../base/kermit-options.js';
 
 export type Direction = 'send' | 'receive';
 
@@ -43,6 +44,8 @@ export class Job {
   /** Why the transfer as a whole ended early. */
   failure?: string;
   lineLost = false;
+wasCancelled = false;
+kermit: KermitOptions = { send: {}, receive: {} };
   /** An external driver's latest words; it reports no other progress. */
   message?: string;
   /** The user wants to leave out this file, or this and the rest. */
@@ -55,7 +58,7 @@ export class Job {
 
   constructor(
     readonly title: string,
-    readonly direction: Direction,
+    public direction: Direction,
     readonly channel: Channel,
     readonly settings: Settings,
     /** Whether the protocol can leave out a file and go on. */
@@ -68,6 +71,7 @@ export class Job {
   }
 
   cancel(): void {
+this.wasCancelled = true;
     this.channel.interrupt(new Failure('You cancelled the transfer.'));
   }
 
@@ -118,7 +122,14 @@ export class Job {
     }
   }
 
-  /** Gives the download its name, unless less came than the sender promised. */
+  /** For protocols that carry one file and no name. */
+startOnlyDownload(store: FileStore): Download {
+  const download = this.startDownload(store, { name: 'download' });
+  if (!download) throw new Failure(`Not received: ${this.files[0].note}.`);
+  return download;
+}
+
+/** Gives the download its name, unless less came than the sender promised. */
   finishDownload(): void {
     const record = this.current!;
     if (record.size !== undefined && record.position < record.size) {

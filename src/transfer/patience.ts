@@ -34,7 +34,7 @@ export class Patience {
     this.timeouts = this.errors = 0;
   }
 
-  timedOut(who: 'sender' | 'receiver'): void {
+  timedOut(who: 'sender' | 'receiver' | 'server'): void {
     if (++this.timeouts > this.limits.retries) throw new Failure(`The ${who} did not answer.`);
   }
 

@@ -48,8 +48,9 @@ export async function skipDataInFlight(channel: Channel, peerHasLeft: boolean): 
   channel.position = channel.input.length - wordsAfterData(channel.unread, peerHasLeft).length;
 }
 
-/** Runs a protocol to its end. A failure is recorded in the job, told to the peer, and cleaned up after. */
-export async function runJob(job: Job, protocol: () => Promise<void>): Promise<void> {
+/** Runs a protocol to its end. A failure is recorded in the job, told to the peer, and cleaned up after; a server does not
+ * wait for the line to `settle`, as its client's next command would be lost. */
+export async function runJob(job: Job, protocol: () => Promise<void>, settle = true): Promise<void> {
   const { channel } = job;
   try {
     await protocol();
@@ -62,6 +63,6 @@ export async function runJob(job: Job, protocol: () => Promise<void>): Promise<v
     channel.wire.discardOutput?.();
     const peerHasLeft = error instanceof PeerCancelled;
     if (!peerHasLeft && job.farewell) channel.write(job.farewell(error));
-    if (job.farewell) await skipDataInFlight(channel, peerHasLeft);
+    if (job.farewell && settle) await skipDataInFlight(channel, peerHasLeft);
   }
 }

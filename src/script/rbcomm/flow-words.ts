@@ -61,8 +61,7 @@ const CARRIER_POLL_MS = 10;
 
 export const FLOW_WORDS: Record<string, Word> = {
   IF: {
-    ...controlWord(
-      [oneOf(...CONDITIONS, 'DV', 'NOT'), optional(oneOf<string>('DV'), '')],
+    ...controlWord<[string, string]>([oneOf(...CONDITIONS, 'DV', 'NOT'), optional(oneOf<string>('DV'), '')],
       (assembler, condition) => {
         assembler.emit(function* (frame) {
           if (!(yield* holds(frame, condition))) frame.next = end;

@@ -122,7 +122,7 @@ export const SYSTEM_WORDS: Record<string, Word> = {
 
   LOAD_MACRO: loadMacro,
   UI_MENU: word([], (frame) => loadMacro.run!(frame, '')),
-  SAVE_MACRO: command([text], (commands) =>
+  SAVE_MACRO: command<[string]>([text], (commands) =>
     commands.notify('SAVE_MACRO does nothing: macros change only in their source file.'),
   ),
 };

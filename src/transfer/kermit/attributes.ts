@@ -1,5 +1,5 @@
 import { bytesOf } from '../../base/byte-buffer.js';
-import { twoDigits } from '../../base/format.js';
+import { formatDateTime } from '../../base/format.js';
 import type { OpenFile } from '../files.js';
 import { toChar, unChar } from './parameters.js';
 
@@ -11,17 +11,14 @@ export interface Attributes {
   text?: boolean;
 }
 
-function localTime(date: Date): string {
-  const day = `${date.getFullYear()}${twoDigits(date.getMonth() + 1)}${twoDigits(date.getDate())}`;
-  return `${day} ${[date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(':')}`;
-}
+
 
 /** The attributes that fit in `room`, most useful first. */
 export function encodeAttributes(file: OpenFile, text: boolean, room: number): Buffer {
   const attributes = [
     ['"', text ? 'AMJ' : 'B8'],
     ['1', String(file.size)],
-    ['#', localTime(file.modified)],
+    ['#', formatDateTime(file.modified).replaceAll('-', '')],
     ['!', String(Math.ceil(file.size / 1024))],
     ['.', 'U1'],
   ];

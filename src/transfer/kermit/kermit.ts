@@ -19,6 +19,6 @@ export function sendKermit(job: Job, uploads: readonly Upload[]): Promise<void> 
   return new KermitSender(job, openPacketLine(job)).run(uploads);
 }
 
-export function receiveKermit(job: Job, store: FileStore): Promise<void> {
-  return new KermitReceiver(job, openPacketLine(job), store).run();
+export async function receiveKermit(job: Job, store: FileStore): Promise<void> {
+await new KermitReceiver(job, openPacketLine(job), store).run();
 }

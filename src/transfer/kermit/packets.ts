@@ -8,6 +8,7 @@ import type { Job } from '../job.js';
 import { beforeAgreement, MAX_SHORT, toChar, unChar } from './parameters.js';
 import type { Agreement } from './parameters.js';
 import { Prefixing } from './prefixing.js';
+import type { KermitOptions } from '../../base/kermit-options.js';
 
 export const MARK = 0x01;
 const CTRL_C = 0x03;
@@ -79,7 +80,11 @@ export class PacketLine {
   private readonly channel: Channel;
   private readonly narrowLine: boolean;
 
-  constructor({ channel, settings }: Job) {
+  private readonly options: KermitOptions;
+
+constructor({ channel, settings, kermit }: Job) {
+this.options = kermit;
+this.adopt(this.terms);
     this.channel = channel;
     this.narrowLine = (channel.wire.line?.dataBits ?? settings.dataBits) < 8 || settings.stripParity;
   }
@@ -93,8 +98,11 @@ export class PacketLine {
     return length - this.terms.check - (length > MAX_SHORT ? 7 : 2);
   }
 
-  adopt(terms: Agreement): void {
-    this.terms = terms;
+  /** SET SEND outranks what the other Kermit asked for, except that packets cannot be longer. */
+adopt(terms: Agreement): void {
+ const { endOfLine = terms.endOfLine, length = Infinity, padding, padByte = 0 } = this.options.send;
+ this.terms = { ...terms, endOfLine, maxLength: Math.min(terms.maxLength, Math.max(20, length)) };
+ if (padding !== undefined) this.terms.padding = new Uint8Array(padding).fill(padByte);
     this.prefixing = new Prefixing(terms);
   }
 
@@ -117,10 +125,11 @@ export class PacketLine {
     const start = padding.length + 1;
     const end = start + head.length + data.length;
     const bytes = Buffer.allocUnsafe(end + check + 1);
-    bytes.set([...padding, MARK, ...head]);
+    bytes.set([...padding, this.options.send.mark ?? MARK, ...head]);
     bytes.set(data, start + head.length);
     bytes.set([...blockCheck(bytes.subarray(start, end), check), endOfLine], end);
-    const { parity } = this;
+    this.options.trace?.('sent', bytes);
+const { parity } = this;
     if (parity !== 'none') for (let i = 0; i < bytes.length; i++) bytes[i] = withParity(bytes[i], parity);
     return bytes;
   }
@@ -130,17 +139,20 @@ export class PacketLine {
     const { channel } = this;
     const sevenBits = this.sevenBits || !this.parityKnown;
     const { bytes, length: end } = channel.input;
+const { handshake, trace, receive: { mark = MARK } } = this.options;
     for (; channel.position < end; channel.position++) {
       const byte = sevenBits ? bytes[channel.position] & 0x7f : bytes[channel.position];
       this.controlCs = byte === CTRL_C && !this.skippingDamage ? this.controlCs + 1 : 0;
-      if (this.controlCs === 3) throw new PeerCancelled('The transfer was interrupted with Ctrl-C.');
+      if (this.controlCs === 3 && mark !== CTRL_C) throw new PeerCancelled('The transfer was interrupted with Ctrl-C.');
       if (byte === 0x0d) this.skippingDamage = false;
-      if (byte !== MARK) continue;
+      if (byte !== mark) continue;
       const { unread } = channel;
       const parsed = parsePacket(unread, this.terms.check, sevenBits);
       if (parsed === undefined) return undefined;
       if (parsed === 'garbled') return this.dropPacket();
-      if (!this.parityKnown) this.detectParity(unread.subarray(0, parsed.length));
+      if (handshake !== undefined && !unread.subarray(parsed.length).some((next) => (next & 0x7f) === handshake)) return undefined;
+trace?.('received', unread.subarray(0, parsed.length));
+if (!this.parityKnown) this.detectParity(unread.subarray(0, parsed.length));
       channel.position += parsed.length;
       if (parsed.packet.type === 'E')
         throw new PeerCancelled(`The other Kermit says: ${this.decodeText(parsed.packet.data).trim()}`);
@@ -166,7 +178,7 @@ export class PacketLine {
 
   /** Takes the line end after the last packet, so that only what follows reaches the terminal. */
   async finish(): Promise<void> {
-    await this.channel.skip(0x0d, 100 + this.channel.lineTime(2));
+    await this.channel.skip(this.options.receive.endOfLine ?? 0x0d, 100 + this.channel.lineTime(2));
   }
 
   private dropPacket(): 'garbled' {

@@ -39,19 +39,21 @@ function isPrefix(byte: number): boolean {
   return (byte > 32 && byte < 63) || (byte > 95 && byte < 127);
 }
 
-export function ourParameters({ settings, channel }: Job, sevenBits: boolean): Parameters {
+export function ourParameters({ settings, channel, kermit }: Job, sevenBits: boolean): Parameters {
   const { kermitStreaming } = settings;
+  const { receive, send } = kermit;
+  const takesTurns = kermit.handshake !== undefined || Boolean(receive.pauseMs || send.pauseMs);
   return {
     maxLength: settings.kermitPacket,
-    padding: new Uint8Array(0),
-    endOfLine: 0x0d,
-    controlPrefix: CONTROL_PREFIX,
-    highPrefix: sevenBits ? HIGH_PREFIX : YES,
+    padding: new Uint8Array(receive.padding ?? 0).fill(receive.padByte ?? 0),
+    endOfLine: receive.endOfLine ?? 0x0d,
+    controlPrefix: send.quote ?? CONTROL_PREFIX,
+    highPrefix: sevenBits ? (kermit.highPrefix ?? HIGH_PREFIX) : YES,
     check: settings.kermitCheck,
-    repeatPrefix: REPEAT_PREFIX,
+    repeatPrefix: kermit.repeatPrefix ?? REPEAT_PREFIX,
     attributes: true,
-    window: settings.kermitWindow,
-    streaming: kermitStreaming === 'on' || (kermitStreaming === 'auto' && channel.wire.reliable),
+    window: takesTurns ? 1 : settings.kermitWindow,
+    streaming: !takesTurns && (kermitStreaming === 'on' || (kermitStreaming === 'auto' && channel.wire.reliable)),
     capitalisesNames: false,
   };
 }
@@ -62,8 +64,8 @@ export function encodeParameters(ours: Parameters, { settings }: Job): Uint8Arra
   const flags =
     FLAGS_VALID | LITERAL_NAMES | (settings.kermitText ? 0 : BINARY) | (ours.streaming ? STREAMING : 0);
   return Uint8Array.of(
-    ...[Math.min(maxLength, MAX_SHORT), Math.min(settings.timeout, 94), 0].map(toChar),
-    0x40, // the pad character, NUL
+    ...[Math.min(maxLength, MAX_SHORT), Math.min(settings.timeout, 94), ours.padding.length].map(toChar),
+(ours.padding[0] ?? 0) ^ 0x40,
     toChar(ours.endOfLine),
     ours.controlPrefix,
     ours.highPrefix,
@@ -111,8 +113,7 @@ export function answerTo(theirs: Parameters, ours: Parameters): Parameters {
     ...ours,
     highPrefix,
     check: theirs.check,
-    repeatPrefix: theirs.repeatPrefix,
-    window: Math.min(ours.window, theirs.window),
+    repeatPrefix: ours.repeatPrefix && theirs.repeatPrefix, window: Math.min(ours.window, theirs.window),
   };
 }
 

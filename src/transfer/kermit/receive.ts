@@ -1,4 +1,4 @@
-import { bytesOf } from '../../base/byte-buffer.js';
+import { ByteBuffer, bytesOf } from '../../base/byte-buffer.js';
 import { Failure } from '../../base/errors.js';
 import type { Download, FileStore } from '../files.js';
 import { SKIPPED_BY_USER } from '../job.js';
@@ -9,13 +9,16 @@ import type { Attributes } from './attributes.js';
 import { NO_DATA } from './packets.js';
 import type { Packet, PacketLine } from './packets.js';
 import { agree, answerTo, decodeParameters, encodeParameters, ourParameters } from './parameters.js';
+import { decodeText } from '../../base/text-file.js';
 
 const ERROR_ALLOWANCE = 3;
 const CR = 0x0d;
+const MAX_SCREEN_TEXT = 16 << 20;
 
 /** The file being received. */
 interface Incoming extends Attributes {
   name: string;
+forScreen?: boolean;
   /** Set once the store has been asked; `download` stays undefined if it declined. */
   offered?: boolean;
   download?: Download;
@@ -33,6 +36,7 @@ export class KermitReceiver {
   private reported = 0;
   private started = false;
   private file?: Incoming;
+private readonly screenText = new ByteBuffer();
 
   constructor(
     private readonly job: Job,
@@ -42,8 +46,15 @@ export class KermitReceiver {
     this.patience = new Patience(job.settings);
   }
 
-  async run(): Promise<void> {
-    const { line, patience, job } = this;
+  /** `first` is a packet that a client or server has already read. Returns any text that was sent for the screen. */
+async run(first?: Packet): Promise<string> {
+ const { line, patience, job } = this;
+ if (first) {
+   // A server may skip the Send-Init when it has had an I packet.
+   this.started = first.type !== 'S';
+   line.number = first.number;
+   this.take(first);
+ }
     for (let deadline = 0, fresh = true; ;) {
       if (fresh)
         deadline = job.channel.deadline(patience.wait(line.terms.streaming ? patience.longest : 4000));
@@ -51,8 +62,15 @@ export class KermitReceiver {
       // Our own packets, echoed, are no sign of life.
       fresh = typeof packet === 'string' || !'YN'.includes(packet.type);
       if (typeof packet === 'string') this.miss(packet);
-      else if (fresh && this.take(packet)) return line.finish();
-    }
+ else if (fresh) {
+  const { pauseMs } = job.kermit.receive;
+  const kept = pauseMs ? { ...packet, data: Buffer.from(packet.data) } : packet;
+  if (pauseMs) await job.channel.delay(pauseMs);
+  if (this.take(kept)) break;
+ }
+ }
+ await line.finish();
+ return decodeText(this.screenText.view());
   }
 
   private get streamingData(): boolean {
@@ -124,7 +142,8 @@ export class KermitReceiver {
   private obey({ type, data, number }: Packet): Uint8Array {
     const { line, file } = this;
     if (type === 'S' && !this.started) this.start(number, data);
-    else if (type === 'F' && this.started && !file) {
+    else if (type === 'X' && this.started && !file) this.file = { name: '', forScreen: true, offered: true };
+else if (type === 'F' && this.started && !file) {
       const name = line.decodeText(data);
       this.file = {
         name: line.terms.capitalisesNames && name === name.toUpperCase() ? name.toLowerCase() : name,
@@ -161,7 +180,12 @@ export class KermitReceiver {
 
   private write(file: Incoming, data: Uint8Array): Uint8Array {
     const { job } = this;
-    const download = this.offer(file);
+    if (file.forScreen) {
+if (this.screenText.length > MAX_SCREEN_TEXT) return bytesOf('Z');
+this.screenText.append(this.line.prefixing.decode(data));
+return NO_DATA;
+}
+const download = this.offer(file);
     if (!download) return bytesOf(job.skipRequest === 'batch' ? 'Z' : 'X');
     let bytes = this.line.prefixing.decode(data);
     if (file.text) {

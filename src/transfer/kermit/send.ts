@@ -37,6 +37,8 @@ export class KermitSender {
   constructor(
     private readonly job: Job,
     private readonly line: PacketLine,
+/** X sends text for the other side's screen. */
+private readonly header: 'F' | 'X' = 'F',
   ) {
     this.patience = new Patience(job.settings);
   }
@@ -44,7 +46,8 @@ export class KermitSender {
   async run(uploads: readonly Upload[]): Promise<void> {
     const { job, line } = this;
     const ours = ourParameters(job, line.sevenBits);
-    // NAKs that a waiting receiver has piled up would each bring another Send-Init.
+    await job.channel.delay(job.kermit.delayMs ?? 0);
+// NAKs that a waiting receiver has piled up would each bring another Send-Init.
     job.channel.discardInput();
     line.adopt(agree(ours, decodeParameters(await this.exchange('S', encodeParameters(ours, job)))));
     await job.sendEach(uploads, (file, { name }) => this.sendFile(file, name));
@@ -58,12 +61,12 @@ export class KermitSender {
 
   private async sendFile(file: OpenFile, name: string): Promise<Skipped | void> {
     const { job, line } = this;
-    const text = job.settings.kermitText;
+    const text = job.settings.kermitText || this.header === 'X';
     if (this.stopRequest === 'batch') return { skipped: 'the receiver cancelled the rest' };
     this.stopRequest = undefined;
-    await this.exchange('F', line.encodeText(name));
+    await this.exchange(this.header, line.encodeText(name));
     const attributes = encodeAttributes(file, text, line.roomIn(line.terms.maxLength));
-    const refused = line.terms.attributes && (await this.exchange('A', attributes))[0] === 0x4e;
+    const refused = line.terms.attributes && this.header === 'F' && (await this.exchange('A', attributes))[0] === 0x4e;
     const whole = !refused && (await this.sendData(file, text));
     await this.exchange('Z', whole ? NO_DATA : bytesOf('D'));
     if (refused) return { skipped: 'the receiver refused it' };
@@ -90,6 +93,7 @@ export class KermitSender {
         );
       }
       position += consumed;
+if (job.kermit.send.pauseMs) await channel.delay(job.kermit.send.pauseMs);
       if (streaming) channel.output.append(line.build('D', line.number++, data));
       else this.post('D', data);
       if (!streaming || channel.output.length >= batch || position === file.size) {

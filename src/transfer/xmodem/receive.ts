@@ -49,11 +49,7 @@ class Receiver {
 
   async run(): Promise<void> {
     const { job, store } = this;
-    if (!this.variant.batch) {
-      const download = job.startDownload(store, { name: 'download' });
-      if (!download) throw new Failure(`Not received: ${job.files[0].note}.`);
-      return this.receiveData(download);
-    }
+    if (!this.variant.batch) return this.receiveData(job.startOnlyDownload(store));
     for (;;) {
       const offer = decodeFileHeader(await this.receiveHeader());
       if (!this.streaming || offer.name === '') this.send(ACK);
