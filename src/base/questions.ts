@@ -6,6 +6,10 @@ export interface Question {
   initial?: string;
   /** Paths are completed with Tab; a secret is not shown. */
   kind?: 'path' | 'secret';
+/** Stands before the text, as a command prompt does. */
+label?: string;
+/** Gives the line completed, for Tab, and what may come next, for a question mark. */
+assist?(line: string): { line: string; help: string };
 }
 
 export interface Choice {
@@ -19,8 +23,10 @@ export interface Menu {
   choices: Choice[];
   text?: string;
   hint?: string;
-  /** The key of the choice to start on. With 'none', Enter closes the menu until an arrow key has been pressed. */
-  initial?: string;
+  /** The key of the choice to start on. */
+initial?: string;
+/** Enter closes the menu, unless an arrow key has just been pressed; Space picks. */
+enterCloses?: boolean;
   /** Ctrl with a letter is an answer too, given as "^X". */
   takesCtrl?: boolean;
 }
@@ -28,6 +34,8 @@ export interface Menu {
 export interface Row {
   label: string;
   detail?: string;
+/** Shown below the list while the row is selected. */
+note?: string;
 }
 
 /** {COMMO}'s MENU. Colours are PC attributes. */

@@ -32,7 +32,11 @@ export class SettingsFile {
     this.settings = existsSync(this.path) ? settingsIn(this.read()) : defaultSettings();
   }
 
-  /** The file is read again first, as it may have been edited. */
+  reload(): void {
+this.settings = settingsIn(this.read());
+}
+
+/** The file is read again first, as it may have been edited. */
   save(changes: Partial<Omit<Settings, 'drivers'>>): void {
     const document = this.read();
     const expected = { ...settingsIn(document), ...changes };

@@ -3,6 +3,8 @@ import { nearestWord, printable } from '../base/format.js';
 import { loadPackage, shippedPath } from '../base/packages.js';
 import { textWidth } from '../base/width.js';
 
+export const SOURCE_SIZE_LIMIT = 1 << 20;
+
 export interface Source {
   path: string;
   text: string;

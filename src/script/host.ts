@@ -2,6 +2,7 @@ import type { Key } from '../base/keys.js';
 import type { Menu, Question, Window } from '../base/questions.js';
 import type { Settings } from '../base/settings.js';
 import type { Substitutions } from '../base/substitute.js';
+import type { KermitOptions } from '../base/kermit-options.js';
 
 // The table of commands. Keys, menus and every macro dialect act through it, and src/session/commands implements it.
 // A command that cannot be done throws a Failure. One that returns a boolean says whether it succeeded.
@@ -47,7 +48,17 @@ export interface DialResult {
   waited?: boolean;
 }
 
+/** A directory entry, which macros pass along without looking inside. */
+export interface Callable {
+  name: string;
+  target: string;
+  settings: Partial<Settings>;
+}
+
 export interface DialCommands {
+dialEntries(entries: Callable[], options: DialOptions): Promise<DialResult>;
+/** Opens a target without calling anyone; an empty one closes the connection. */
+openLine(target: string): Promise<void>;
   /** `which` is a list of entries as the user would type it; without it the directory opens. */
   dial(which: string | undefined, options: DialOptions): Promise<DialResult>;
   dialNumber(number: string, options: DialOptions): Promise<DialResult>;
@@ -77,6 +88,8 @@ export interface TransferRequest {
   /** The name that the other side is told. */
   sendAs?: string;
   existing?: 'rename' | 'overwrite' | 'skip';
+deletePartial?: boolean;
+kermit?: KermitOptions;
   /** For this transfer only. */
   settings?: Partial<Settings>;
 }
@@ -89,7 +102,30 @@ export interface TransferCommands {
   setAutoStart(on: boolean): void;
 }
 
+/** R gets files, C is for the server's shell, K for its Kermit, and G is generic, with a letter. */
+export interface ServerCommand {
+  type: 'R' | 'C' | 'K' | 'G';
+  letter?: string;
+  args: string[];
+}
+
+/** The terminal, shown for Kermit's CONNECT. */
+export interface TerminalVisit {
+  /** The next character typed after the escape key; C if the connection ends. */
+  nextEscape(): Promise<string>;
+  leave(): void;
+}
+
+export interface KermitCommands {
+  /** Resolves to the server's words, or undefined after a failure. */
+  askServer(command: ServerCommand, request: TransferRequest): Promise<string | undefined>;
+  serve(enabled: string[], request: TransferRequest): Promise<boolean>;
+  visitTerminal(): Promise<TerminalVisit>;
+}
+
 export interface ScreenCommands {
+/** A command's output, on lines of its own. */
+print(text: string): void;
   /** Bytes for the emulator, as if received. */
   emulate(text: string): void;
   /** Text with the attribute codes of help files. At a position (from 0), the cursor does not move. */
@@ -150,8 +186,7 @@ export interface SystemCommands {
 
 export type Commands = LineCommands &
   DialCommands &
-  TransferCommands &
-  ScreenCommands &
+  TransferCommands & KermitCommands & ScreenCommands &
   WindowCommands &
   SystemCommands;
 
@@ -160,6 +195,10 @@ export interface Facts {
   readonly settings: Settings;
   readonly substitutions: Substitutions;
   readonly folder: string;
+/** Undefined while there is no connection. */
+readonly target: string | undefined;
+/** The report of it. */
+readonly lastTransfer: string[];
   readonly logPath: string | undefined;
   readonly logFailed: boolean;
   /** Received and not yet shown. */

@@ -5,12 +5,12 @@ import { Failure } from '../base/errors.js';
 import { expandHome, findFile } from '../base/paths.js';
 import { decodeText, readLimited } from '../base/text-file.js';
 import { compileCommo } from './commo/compile.js';
-import type { Source } from './diagnostics.js';
+import { type Source, SOURCE_SIZE_LIMIT } from './diagnostics.js';
 import { compileKermit } from './kermit/compile.js';
 import type { Dialect, Program } from './program.js';
 import { compileRbcomm } from './rbcomm/compile.js';
 import { keyNamed } from './rbcomm/key-names.js';
-import { SOURCE_SIZE_LIMIT } from './rbcomm/parse.js';
+
 import { compileWinqvt } from './winqvt.js';
 
 const COMPILERS: Record<Dialect, (source: Source) => Program> = {

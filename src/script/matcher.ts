@@ -1,4 +1,5 @@
 import { Failure } from '../base/errors.js';
+import { nextEscapeState, TEXT } from '../base/escape-filter.js';
 
 /** Watches received bytes for something. */
 export interface Listener<T> {
@@ -25,15 +26,6 @@ interface Cursor {
 }
 
 const MAX_TOTAL_LENGTH = 16_384;
-const [TEXT, AFTER_ESC, IN_CSI, IN_STRING, LAST_BYTE] = [0, 1, 2, 3, 4];
-
-function nextEscapeState(state: number, byte: number): number {
-  if (byte === 0x1b) return AFTER_ESC;
-  if (state === TEXT || state === LAST_BYTE) return TEXT;
-  if (state === IN_STRING) return byte < 0x20 ? LAST_BYTE : IN_STRING;
-  if (state === IN_CSI) return byte < 0x40 ? IN_CSI : LAST_BYTE;
-  return byte === 0x5b ? IN_CSI : byte === 0x5d ? IN_STRING : byte < 0x30 ? AFTER_ESC : LAST_BYTE;
-}
 
 /** Looks for any number of strings at one table look-up a byte (Aho-Corasick), whatever the chunking. */
 export class Matcher<T> implements Listener<T[]> {

@@ -1,56 +1,98 @@
+import { bytesOf } from '../base/byte-buffer.js';
+import type { Clock } from '../base/clock.js';
 import { Failure } from '../base/errors.js';
-import { encodingOf } from '../base/settings.js';
-import type { Settings } from '../base/settings.js';
+import { encodingOf, type Settings } from '../base/settings.js';
+import type { Line } from '../terminal/line.js';
 import { ScreenSet } from '../terminal/screen-set.js';
-import type { Size, TerminalHost, TerminalOptions } from '../terminal/terminal.js';
+import { type Size, Terminal, type TerminalHost, type TerminalOptions } from '../terminal/terminal.js';
 import { Transcript } from '../terminal/transcript.js';
-import { Capture } from './capture.js';
+import { Capture, type LogFormat } from './capture.js';
+import { Timestamps } from './timestamps.js';
+
+export const CHAT_ROWS = 4;
+
+const LINE_ENDS = { lf: /\r?\n/g, cr: /\r\n?/g, any: /\r\n?|\n/g };
 
 /** Where received bytes go when nobody has borrowed the line: the screens, and the log. */
 export class Display {
   readonly screens: ScreenSet;
   log?: Capture;
+  /** The last log was closed because it could not be written. */
+  logFailed = false;
+  /** Bytes are logged raw, but not shown. */
+  muted = false;
+  showsHex = false;
+  /** In chat mode, what the user types. */
+  chat?: Terminal;
   /** Also gets the text, as a log would. */
   private listener?: (text: Uint8Array) => void;
   private readonly transcript = new Transcript();
+  private readonly timestamps: Timestamps;
+  private afterCr = false;
 
   constructor(
     size: Size,
     private settings: Settings,
     host: TerminalHost,
+    clock: Clock,
     private readonly onLogFailure: (failure: Failure) => void,
   ) {
     this.screens = new ScreenSet(size, this.terminalOptions(), host, settings.scrollback);
+    this.timestamps = new Timestamps(clock);
   }
 
   configure(settings: Settings): void {
     this.settings = settings;
     this.screens.configure(this.terminalOptions());
-    const wantsText = (this.log && !settings.verbose) || this.listener;
-    this.screens.transcribeTo(wantsText ? this.transcript : undefined);
+    this.screens.transcribeTo(this.logFormat === 'text' || this.listener ? this.transcript : undefined);
+    this.screens.onScrolledOff = this.logFormat === 'screen' ? (line) => this.logLine(line) : undefined;
   }
 
-  listen(listener: (text: Uint8Array) => void): void {
+  listen(listener: ((text: Uint8Array) => void) | undefined): void {
     this.listener = listener;
     this.configure(this.settings);
   }
 
-  openLog(path: string): void {
-    const log = new Capture(path);
+  setChat(on: boolean): void {
+    const size = { columns: this.screens.visible.screen.columns, rows: CHAT_ROWS };
+    this.chat = on ? new Terminal(size, { emulation: 'tty', encoding: encodingOf(this.settings) }) : undefined;
+  }
+
+  openLog(path: string, format: LogFormat = this.settings.logFormat): void {
+    const log = new Capture(path, format, this.screens.visible.screen, encodingOf(this.settings));
     this.closeLog();
     this.log = log;
+    this.logFailed = false;
     this.configure(this.settings);
   }
 
   closeLog(): void {
+    const { grid } = this.screens.visible.screen;
+    if (this.logFormat === 'screen' && !this.logFailed) for (const line of grid.lines.slice(0, grid.rowsInUse)) this.logLine(line);
     this.log?.close();
     this.log = undefined;
     this.configure(this.settings);
   }
 
+  /** Raw logs take bytes as they came, before any translation. */
+  logRaw(bytes: Uint8Array): void {
+    if (this.logFormat === 'raw') this.writeLog(bytes);
+  }
+
   show(bytes: Uint8Array): void {
-    this.screens.write(bytes);
-    if (this.settings.verbose) this.writeLog(bytes);
+    if (this.muted) return;
+    const { receiveNewline, timestamps } = this.settings;
+    const { screen } = this.screens.active;
+    let shown = receiveNewline === 'crlf' ? bytes : this.withLineEnds(bytes, receiveNewline);
+    if (this.logFormat === 'asciicast') this.writeLog(shown);
+    if (timestamps !== 'off' && screen.grid === screen.main) shown = this.timestamps.add(shown, timestamps);
+    this.screens.write(shown);
+    this.passOnText();
+  }
+
+  /** Shows bytes of our own making: an echo, or a macro's message. */
+  showLocal(bytes: Uint8Array): void {
+    this.screens.visible.write(bytes);
     this.passOnText();
   }
 
@@ -66,15 +108,33 @@ export class Display {
       this.log?.write(bytes);
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
+      this.logFailed = true;
       this.closeLog();
       this.onLogFailure(error);
     }
   }
 
+  /** Verbose mode makes a text log raw. */
+  private get logFormat(): LogFormat | undefined {
+    return this.log?.format === 'text' && this.settings.verbose ? 'raw' : this.log?.format;
+  }
+
+  private logLine(line: Line): void {
+    this.writeLog(Buffer.from(`${line.text()}\n`));
+  }
+
+  private withLineEnds(bytes: Uint8Array, kind: keyof typeof LINE_ENDS): Uint8Array {
+    const text = Buffer.from(bytes).toString('latin1');
+    const rest = this.afterCr && kind !== 'lf' ? text.replace(/^\n/, '') : text;
+    const start = this.afterCr && kind === 'lf' && text.startsWith('\n') ? 1 : 0;
+    this.afterCr = text.endsWith('\r');
+    return bytesOf(rest.replace(LINE_ENDS[kind], '\r\n').slice(start));
+  }
+
   private passOnText(): void {
     const { buffer } = this.transcript;
     if (buffer.length === 0) return;
-    if (!this.settings.verbose) this.writeLog(buffer.view());
+    if (this.logFormat === 'text') this.writeLog(buffer.view());
     this.listener?.(buffer.view());
     buffer.length = 0;
   }
@@ -83,15 +143,6 @@ export class Display {
     const { emulation, answerback, iceColors, visualBell, music, verbose } = this.settings;
     const encoding = encodingOf(this.settings);
     const showControls = verbose && !this.log;
-    return {
-      emulation,
-      encoding,
-      answerback,
-      iceColors,
-      visualBell,
-      music: music !== 'off',
-      showControls,
-      keepCleared: true,
-    };
+    return { emulation, encoding, answerback, iceColors, visualBell, music: music !== 'off', showControls, keepCleared: true };
   }
 }

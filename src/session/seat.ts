@@ -1,53 +1,73 @@
+import type { Key } from '../base/keys.js';
+import type { Menu, Question, Window } from '../base/questions.js';
+import type { Entry } from '../dial/entry.js';
+import type { TerminalVisit } from '../script/host.js';
 import type { Job } from '../transfer/job.js';
 
-export interface Question {
+/** The directory window's contents, and what it keeps between showings. */
+export interface DirectoryView {
   title: string;
-  prompt?: string;
-  initial?: string;
-  /** Paths are completed with Tab; a secret is not shown. */
-  kind?: 'path' | 'folder' | 'secret';
+  /** As the file is now. */
+  entries(): Entry[];
+  /** Ports, and the local shell. */
+  others: Entry[];
+  isMarked(entry: Entry): boolean;
+  toggleMark(entry: Entry): void;
+  /** The last list of numbers that was dialed. */
+  lastList: string;
+  filter: string;
+  cursor: number;
 }
 
-export interface Choice {
-  /** The letter or digit that picks it. */
-  key: string;
-  label: string;
-}
+export type DirectoryChoice =
+  | { action: 'dial'; entries: Entry[]; list?: string }
+  | { action: 'add' | 'manual' | 'marked' }
+  | { action: 'edit' | 'copy' | 'delete' | 'up' | 'down'; entry: Entry };
 
-export interface Menu {
-  title: string;
-  choices: Choice[];
-  text?: string;
-  /** What Ctrl with a choice's letter does, where it does anything. */
-  withCtrl?: string;
+export interface DialProgress {
+  entry: Entry;
+  attempt: number;
+  /** What is going on. */
+  stage: string;
+  /** By the clock: when that will be given up, or over. */
+  until?: number;
+  lastResult: string;
+  /** Moves on to the next entry. */
+  skip(): void;
+  stop(): void;
 }
-
-export type Window =
-  | { kind: 'help' | 'scrollback' | 'parameters' | 'connect' }
-  | { kind: 'file'; path: string }
-  | { kind: 'files'; spec: string };
 
 /**
  * Whatever faces the user: the screen, or the command line. A question that nobody can be asked, or that the user
  * dismisses, gives undefined.
  */
 export interface Seat {
+  readonly hasScreen: boolean;
+  /** Somebody is at a keyboard. */
+  readonly isAttended: boolean;
   /** What is shown is out of date. Called very often. */
   changed(): void;
-  /** A passing message. */
+  /** A passing message; empty to remove it. */
   notify(text: string, isError?: boolean): void;
   /** Something to keep with the session's text: how a connection or a transfer ended. */
   record(text: string, isError?: boolean): void;
+  /** A command's output. */
+  print(text: string): void;
   bell(kind: 'beep' | 'flash'): void;
   ask(question: Question): Promise<string | undefined>;
-  choose(menu: Menu): Promise<{ key: string; ctrl: boolean } | undefined>;
-  pickFiles(title: string, several: boolean): Promise<string[] | undefined>;
-  /** Shows a message until a key is pressed. */
-  awaitDismissal(title: string, text: string): Promise<void>;
+  choose(menu: Menu): Promise<string | undefined>;
+  open(window: Window): Promise<number | undefined>;
+  pickFiles(title: string, several: boolean, folder?: string): Promise<string[] | undefined>;
+  pickEntries(view: DirectoryView): Promise<DirectoryChoice | undefined>;
   /** Shows progress until the returned function is called. */
   showTransfer(job: Job): () => void;
-  open(window: Window): Promise<void>;
+  showDialing(progress: DialProgress): () => void;
+  /** Shows a message, and resolves to the next key. */
+  awaitKey(text: string): Promise<Key | undefined>;
+  /** Dismisses the latest question or window. */
+  dismiss(): void;
   /** Gives the user's terminal to a program and returns its exit status. With `pause`, its output stays until a key. */
   runProgram(words: string[], pause: boolean): Promise<number>;
-  exit(status: number): void;
+  /** Shows the terminal for a while, where the seat has no screen of its own. */
+  visitTerminal?(): Promise<TerminalVisit>;
 }

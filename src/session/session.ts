@@ -1,38 +1,26 @@
-import { atMost, sleep, systemClock } from '../base/clock.js';
-import type { Clock } from '../base/clock.js';
+import { bytesOf } from '../base/byte-buffer.js';
+import { type Clock, systemClock } from '../base/clock.js';
 import { Failure } from '../base/errors.js';
-import type { Key } from '../base/keys.js';
+import { type Key, keyLabel } from '../base/keys.js';
 import { compactLineSettings } from '../base/line-settings.js';
 import type { SettingsFile } from '../base/settings-file.js';
-import type { Emulation, Settings } from '../base/settings.js';
-import type { Substitutions } from '../base/substitute.js';
-import type { Link, LinkEvents, LinkOptions } from '../link/link.js';
-import { openLink } from '../link/open.js';
-import { parseTarget } from '../link/target.js';
+import { NEWLINES, type Settings } from '../base/settings.js';
+import type { Entry } from '../dial/entry.js';
+import type { Link } from '../link/link.js';
 import { encodeKey } from '../terminal/keyboard.js';
 import type { Tone } from '../terminal/music.js';
 import type { Size, Terminal } from '../terminal/terminal.js';
-import { Channel } from '../transfer/channel.js';
+import { Channel, divertedWire } from '../transfer/channel.js';
+import { Carrier } from './carrier.js';
+import { Connection } from './connection.js';
 import { Display } from './display.js';
 import { Router } from './router.js';
 import type { Seat } from './seat.js';
 import { Speaker } from './sound.js';
-
-/** What hosts call each emulation. */
-const TERMINAL_TYPES: Record<Emulation, string> = {
-  vt220: 'vt220',
-  vt102: 'vt102',
-  vt52: 'vt52',
-  bbs: 'ansi',
-  avatar: 'ansi',
-  rbcomm: 'rbcomm',
-  rbcomm321: 'vt102',
-  tty: 'dumb',
-};
+import { Traffic } from './traffic.js';
 
 /** A host that asks for reports faster than it reads them gets no more. */
 const MAX_BACKLOG_FOR_REPLIES = 1 << 16;
-const DTR_DROP_MS = 500;
 
 export interface SessionOptions {
   seat: Seat;
@@ -43,33 +31,32 @@ export interface SessionOptions {
   clock?: Clock;
 }
 
-export type Opener = (options: LinkOptions, events: LinkEvents) => Promise<Link>;
+export type SessionEvent = 'settings' | 'carrier' | 'lent' | 'returned' | 'closed';
 
 /** One connection at a time, and everything that outlives it: screens, log and settings. */
 export class Session {
-  readonly seat: Seat;
+  seat: Seat;
   readonly clock: Clock;
   readonly settingsFile: SettingsFile;
   readonly display: Display;
   readonly router: Router;
+  readonly connection: Connection;
+  readonly carrier: Carrier;
+  readonly traffic: Traffic;
   readonly speaker = new Speaker();
+  readonly observers = new Set<(event: SessionEvent) => void>();
   settings: Settings;
-  link?: Link;
-  /** What we are connected to, or last were. */
-  target = '';
-  /** By the clock; undefined while offline. */
-  onlineSince?: number;
-  connecting?: AbortController;
-  /** Text kept by CUT and by the line editor's deletions. */
+  /** The directory entry last called. */
+  entry?: Entry;
+  /** Text kept by CUT. */
   cutBuffer = '';
-  learnedText = '';
-  /** Called when the settings change or the link closes. */
-  readonly observers = new Set<(event: 'settings' | 'closed') => void>();
+  /** Keys for the next window or prompt. */
+  readonly typeahead: Key[] = [];
+  sendingMuted = false;
+  sendTable?: Uint8Array;
   private readonly overrides: Partial<Settings>;
-  /** What the user has changed since, which lasts until another target is called. */
+  /** What the user and macros have changed since the start. */
   private adjustments: Partial<Settings> = {};
-  private terminalType = '';
-  private closedBecause?: string;
 
   constructor({ seat, settingsFile, overrides, size, clock = systemClock }: SessionOptions) {
     this.seat = seat;
@@ -77,33 +64,37 @@ export class Session {
     this.settingsFile = settingsFile;
     this.overrides = overrides;
     this.settings = { ...settingsFile.settings, ...overrides };
-    this.display = new Display(
-      size,
-      this.settings,
-      {
-        reply: (bytes) =>
-          void (this.link && this.link.backlog < MAX_BACKLOG_FOR_REPLIES && this.link.write(bytes)),
-        bell: (kind) => seat.bell(kind),
-        play: (tones) => this.play(tones),
-        notify: (text) => seat.notify(text),
-        resized: () => this.reportSize(),
-        lineSettings: () => this.settings,
-      },
-      ({ message }) => seat.record(`${message} Logging has stopped.`, true),
-    );
+    this.traffic = new Traffic(clock);
+    this.connection = new Connection(this);
+    this.carrier = new Carrier(clock, (what) => (what === 'carrier' ? this.announce(what) : this.seat.changed()));
+    const host = {
+      reply: (bytes: Uint8Array) => void (this.link && this.link.backlog < MAX_BACKLOG_FOR_REPLIES && this.write(bytes)),
+      bell: (kind: 'beep' | 'flash') => void ((this.settings.sound || kind === 'flash') && this.seat.bell(kind)),
+      play: (tones: Tone[]) => void (this.settings.music === 'play' && this.play(tones)),
+      notify: (text: string) => this.seat.notify(text),
+      resized: () => this.reportSize(),
+      lineSettings: () => this.settings,
+    };
+    this.display = new Display(size, this.settings, host, clock, ({ message }) => this.seat.record(`${message} Logging has stopped.`, true));
     this.router = new Router(clock, {
-      show: (bytes) => {
+      show: (bytes, asReceived) => {
+        this.display.logRaw(asReceived);
         this.display.show(bytes);
+        this.carrier.hear(bytes);
         this.router.wantsIdle = this.display.screens.active.settle !== undefined;
-        seat.changed();
+        this.seat.changed();
       },
       throttle: (paused) => (paused ? this.link?.pause() : this.link?.resume()),
       idle: () => {
         this.display.settle();
-        seat.changed();
+        this.seat.changed();
       },
     });
     this.router.stripParity = this.settings.stripParity;
+  }
+
+  get link(): Link | undefined {
+    return this.connection.link;
   }
 
   /** The screen that the user sees and types at. */
@@ -115,94 +106,29 @@ export class Session {
     return this.settings.localEcho || this.terminal.modes.localEcho || this.link?.wantsLocalEcho === true;
   }
 
-  get substitutions(): Substitutions {
-    const { settings, link } = this;
-    const port = link?.device ?? this.target;
-    return {
-      a: '0',
-      i: '0',
-      C: this.cutBuffer,
-      N: this.target,
-      p: port,
-      P: compactLineSettings(settings),
-      s: String(settings.baud),
-    };
+  /** The settings that differ from those in the file. */
+  get unsaved(): Partial<Settings> {
+    const stored = this.settingsFile.settings;
+    return Object.fromEntries(Object.entries(this.settings).filter(([key, value]) => String(value) !== String(stored[key as keyof Settings])));
   }
 
-  /** Opens a target, leaving any other first. Rejects with a Failure that says why not. */
-  async connect(target: string, stored: Partial<Settings> = {}, opener?: Opener): Promise<void> {
-    const parsed = opener ? undefined : parseTarget(target, this.settings.ports);
-    await this.disconnect();
-    if (this.target && target !== this.target) this.adjustments = {};
-    this.target = target;
-    this.use({ ...this.settingsFile.settings, ...stored, ...this.overrides, ...this.adjustments });
-    const { settings } = this;
-    // Local programs know xterm, and give it colour; what answers a telnet call may be older than that.
-    const isLocalXterm = parsed?.kind === 'exec' && settings.emulation === 'vt220';
-    this.terminalType =
-      settings.term || (isLocalXterm ? 'xterm-256color' : TERMINAL_TYPES[settings.emulation]);
-
-    const attempt = (this.connecting = new AbortController());
-    const { columns, rows } = this.terminal.screen;
-    const options = {
-      line: settings,
-      terminal: { type: this.terminalType, columns, rows },
-      signal: attempt.signal,
-    };
-    const events = {
-      data: (bytes: Uint8Array) => this.router.receive(bytes),
-      closed: (reason: string) => this.linkClosed(reason),
-    };
+  announce(event: SessionEvent): void {
+    for (const observer of this.observers) observer(event);
     this.seat.changed();
-    try {
-      const link = await (opener ? opener(options, events) : openLink(parsed!, options, events));
-      if (attempt.signal.aborted) await link.close();
-      else [this.link, this.onlineSince] = [link, this.clock.now()];
-    } catch (error) {
-      if (!attempt.signal.aborted) throw error;
-    } finally {
-      if (this.connecting === attempt) this.connecting = undefined;
-      this.seat.changed();
-    }
-    if (attempt.signal.aborted) throw new Failure(`You stopped the call to ${target}.`);
-    this.reportSize();
-  }
-
-  /** Closes the link. Output that is still queued is dropped. */
-  async disconnect(): Promise<void> {
-    const { link } = this;
-    this.connecting?.abort();
-    if (!link) return;
-    this.linkClosed('');
-    await link.close();
-  }
-
-  /** On a port with modem lines this drops DTR and stays at the modem; any other link is closed. */
-  async hangUp(): Promise<void> {
-    const { link } = this;
-    if (link?.setDtr && (await link.carrier?.()) !== undefined) {
-      await link.setDtr(false);
-      await sleep(this.clock, DTR_DROP_MS);
-      await link.setDtr(true);
-      this.onlineSince = this.clock.now();
-    } else await this.disconnect();
-  }
-
-  /** Whether leaving would end a call. A cable with no carrier on it is no call. */
-  async hasCarrier(): Promise<boolean> {
-    return this.link !== undefined && (!this.link.carrier || (await this.link.carrier()) === true);
   }
 
   /** Changes settings for this session. If the port refuses them, nothing changes. */
   async adjust(changes: Partial<Settings>): Promise<void> {
-    const next = { ...this.settings, ...changes };
-    if (compactLineSettings(next) !== compactLineSettings(this.settings)) await this.link?.configure?.(next);
+    await this.use({ ...this.settings, ...changes });
     Object.assign(this.adjustments, changes);
-    this.use({ ...this.settings, ...changes });
   }
 
-  get unsavedAdjustments(): Partial<Settings> {
-    return { ...this.overrides, ...this.adjustments };
+  /** Takes on an entry's settings, and drops the last one's. They outrank earlier adjustments. */
+  async adopt(entry: Entry | undefined, defaults: Partial<Settings> = {}): Promise<void> {
+    const own = { ...defaults, ...entry?.settings };
+    if (entry !== this.entry) this.adjustments = Object.fromEntries(Object.entries(this.adjustments).filter(([key]) => !(key in own)));
+    this.entry = entry;
+    await this.use({ ...this.settingsFile.settings, ...own, ...this.overrides, ...this.adjustments });
   }
 
   resize(size: Size): void {
@@ -210,28 +136,32 @@ export class Session {
     this.reportSize();
   }
 
-  /** Sends as if typed. Dropped while offline, or while a transfer has the line. */
-  send(bytes: Uint8Array): void {
-    if (!this.link || this.router.isBorrowed || bytes.length === 0) return;
-    this.link.write(this.display.screens.wrapInput(bytes));
-    if (!this.echoesLocally) return;
-    this.terminal.write(
-      Buffer.from(Buffer.from(bytes).toString('latin1').replace(/\r\n?/g, '\r\n'), 'latin1'),
-    );
+  reportSize(): void {
+    const { columns, rows } = this.terminal.screen;
+    this.link?.resize?.(columns, rows);
+  }
+
+  /** Sends as if typed. Dropped while offline, or while a transfer has the line. A secret is shown nowhere. */
+  send(bytes: Uint8Array, how: 'typed' | 'unechoed' | 'secret' = 'typed'): void {
+    const { display, sendTable } = this;
+    if (!this.link || this.router.isTaken || bytes.length === 0) return;
+    const sent = display.screens.wrapInput(sendTable ? bytes.map((byte) => sendTable[byte]) : bytes);
+    if (!this.sendingMuted) this.write(sent, how === 'secret');
+    if (how !== 'typed' || !(display.chat || this.echoesLocally)) return;
+    const echo = Buffer.from(bytes).toString('latin1').replace(/\r\n?|\n/g, '\r\n');
+    if (display.chat) display.chat.write(bytesOf(echo.replace(/[\b\x7f]/g, '\b \b')));
+    else display.showLocal(bytesOf(echo));
     this.seat.changed();
   }
 
-  sendText(text: string): void {
-    this.send(this.terminal.encode(text));
-  }
-
   sendKey(key: Key): void {
-    const options = { backspace: this.settings.backspace, xterm: this.terminalType.startsWith('xterm') };
-    this.send(encodeKey(this.terminal, key, options));
+    const { backspace, sendNewline } = this.settings;
+    if (keyLabel(key) === 'Enter' && sendNewline !== 'cr') this.send(bytesOf(NEWLINES[sendNewline]));
+    else this.send(encodeKey(this.terminal, key, { backspace, xterm: this.connection.terminalType.startsWith('xterm') }));
   }
 
   play(tones: Tone[]): void {
-    if (this.settings.music === 'play') this.speaker.play(tones, this.settings.player);
+    if (this.settings.sound) this.speaker.play(tones, this.settings.player);
   }
 
   requireLink(): Link {
@@ -239,59 +169,49 @@ export class Session {
     return this.link;
   }
 
-  /** Takes the line, at once, for as long as `work` runs. */
-  async withLine<T>(work: (channel: Channel) => Promise<T>, leavesScreen = false): Promise<T> {
+  /** Takes the line, at once, for as long as `work` runs. With `typing`, the terminal goes on and output counts as typed. */
+  async withLine<T>(work: (channel: Channel) => Promise<T>, typing?: 'typed' | 'secret'): Promise<T> {
     if (this.router.isBorrowed) throw new Failure('A transfer is already using the line.');
-    const channel = new Channel(this.requireLink(), this.clock);
-    this.router.lend(channel, leavesScreen);
+    const link = this.requireLink();
+    const write = (bytes: Uint8Array, binary?: boolean): void => {
+      if (typing) return this.send(bytes, typing);
+      this.traffic.add('TX', bytes);
+      link.write(bytes, binary);
+    };
+    const channel = new Channel(divertedWire(link, write), this.clock);
+    this.router.lend(channel, typing !== undefined);
+    if (!typing) this.announce('lent');
     try {
       return await work(channel);
     } finally {
+      // Whoever was waiting for this gets its turn before the bytes that follow are shown.
+      this.clock.after(0, this.router.hold());
       this.router.reclaim();
-      this.announceClosing();
+      if (!typing) this.announce('returned');
     }
   }
 
-  /** Delivers queued output, for at most `patienceMs`, and lets go of everything. */
-  async close(patienceMs: number): Promise<void> {
-    if (this.link) await atMost(this.clock, patienceMs, this.link.drained());
-    await this.disconnect();
+  /** Lets go of everything. */
+  async close(): Promise<void> {
+    await this.connection.close();
     this.router.dispose();
     this.speaker.stop();
     this.display.closeLog();
   }
 
-  private use(settings: Settings): void {
+  private write(bytes: Uint8Array, isSecret = false): void {
+    this.traffic.add('TX', isSecret ? bytes.map(() => 0x2a) : bytes);
+    this.link?.write(bytes);
+    if (this.display.showsHex || this.link?.backlog) this.seat.changed();
+  }
+
+  private async use(settings: Settings): Promise<void> {
+    const { link } = this;
+    if (link?.configure && compactLineSettings(settings) !== compactLineSettings(this.settings)) await link.configure(settings);
     this.settings = settings;
     this.router.stripParity = settings.stripParity;
     this.display.configure(settings);
     this.reportSize();
-    for (const observer of this.observers) observer('settings');
-    this.seat.changed();
-  }
-
-  private reportSize(): void {
-    const { columns, rows } = this.terminal.screen;
-    this.link?.resize?.(columns, rows);
-  }
-
-  private linkClosed(reason: string): void {
-    // The last bytes may start a download, which must find the link there and then learn that it has gone.
-    this.router.flush();
-    this.link = this.onlineSince = undefined;
-    this.router.close(reason || 'The connection was closed.');
-    this.closedBecause = reason;
-    if (!this.router.isBorrowed) this.announceClosing();
-  }
-
-  private announceClosing(): void {
-    const reason = this.closedBecause;
-    if (reason === undefined) return;
-    this.closedBecause = undefined;
-    this.router.flush();
-    this.display.screens.resetModes();
-    if (reason) this.seat.record(reason);
-    for (const observer of this.observers) observer('closed');
-    this.seat.changed();
+    this.announce('settings');
   }
 }

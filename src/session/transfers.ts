@@ -1,64 +1,44 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { attempt, Failure } from '../base/errors.js';
-import { expandHome, isInstalled } from '../base/paths.js';
-import type { Driver, Settings } from '../base/settings.js';
+import { expandHome } from '../base/paths.js';
+import type { Driver } from '../base/settings.js';
 import { promptsIn } from '../base/substitute.js';
-import type { Substitutions } from '../base/substitute.js';
-import { eraseZmodemLeadIn } from '../terminal/note.js';
-import { KERMIT_SENDER, literalSignature, ZMODEM_RECEIVER, ZMODEM_SENDER } from '../transfer/auto-start.js';
+import type { TransferRequest } from '../script/host.js';
 import type { Channel } from '../transfer/channel.js';
-import { DiskStore } from '../transfer/disk-store.js';
-import type { StorePolicy } from '../transfer/disk-store.js';
-import { diskUpload } from '../transfer/disk-upload.js';
+import { DiskStore, type StorePolicy } from '../transfer/disk-store.js';
 import { formatDszLog } from '../transfer/dszlog.js';
-import { PRESET_DRIVERS, runDriver } from '../transfer/external.js';
+import { runDriver } from '../transfer/external.js';
 import type { Upload } from '../transfer/files.js';
-import { CANCEL_SEQUENCE, Job } from '../transfer/job.js';
-import type { Direction } from '../transfer/job.js';
-import { protocolNamed, PROTOCOLS } from '../transfer/protocols.js';
-import type { Protocol } from '../transfer/protocols.js';
+import { type Direction, Job } from '../transfer/job.js';
 import { reportOf } from '../transfer/report.js';
-import { runJob, skipDataInFlight } from '../transfer/run.js';
-import type { Session } from './session.js';
+import { runJob } from '../transfer/run.js';
+import type { Controller } from './controller.js';
+import { isDriver, type Method, takesSeveralFiles, titleOf } from './methods.js';
 
-/** A way to transfer files: built in, or an external driver. */
-export type Method = Protocol | Driver;
+/** What applies to one transfer only. */
+export type Particulars = Pick<TransferRequest, 'settings' | 'kermit'> & {
+  /** Asks a Zmodem receiver to continue files that it has part of. */
+  resume?: boolean;
+  /** Sent before the protocol starts. */
+  announcement?: string;
+};
 
-export function isDriver(method: Method): method is Driver {
-  return 'io' in method;
+export function newJob({ session }: Controller, channel: Channel, method: Method, direction: Direction, { settings, kermit }: Particulars = {}): Job {
+  const skips = isDriver(method) ? undefined : method.skips;
+  const canSkip = skips === 'both' || (skips === 'receiving' && direction === 'receive');
+  const job = new Job(titleOf(method), direction, channel, { ...session.settings, ...settings }, canSkip);
+  job.kermit = kermit ?? job.kermit;
+  job.leavesScreen = !isDriver(method) && method.leavesScreen === true && direction === 'send';
+  return job;
 }
 
-export function titleOf(method: Method): string {
-  return isDriver(method) ? method.name : method.title;
-}
-
-/** What the menu offers. A driver in the settings replaces whatever had its letter. */
-export function methodsFor({ drivers }: Settings, direction: Direction): Method[] {
-  const presets = PRESET_DRIVERS.filter((driver) => isInstalled(driver[direction].split(' ')[0]));
-  const all = [...PROTOCOLS, ...presets, ...drivers.filter((driver) => driver[direction])];
-  return [...new Map(all.map((method) => [method.letter.toUpperCase(), method])).values()];
-}
-
-/** Whether the receiver must supply the file's name. */
-export function needsName(method: Method): boolean {
-  return isDriver(method) ? method.receive.includes('%F') : !method.batch;
-}
-
-export function takesSeveralFiles(method: Method): boolean {
-  return isDriver(method) || method.batch || method.leavesScreen === true;
-}
-
-/** The session's `%` values, and the user's answers to the `%I` prompts in `template`. Undefined if one is dismissed. */
-export async function valuesFor(session: Session, template: string): Promise<Substitutions | undefined> {
-  const values = session.substitutions;
-  for (const prompt of promptsIn(template)) {
-    if ((values[`I${prompt}`] = await session.seat.ask({ title: prompt })) === undefined) return undefined;
-  }
-  return values;
-}
-
-function logTransfer({ settings, seat }: Session, job: Job): void {
-  const path = expandHome(settings.transferLog || process.env.DSZLOG || '');
+/** Tells the user and the transfer log how a job went. */
+export function reportJob(controller: Controller, job: Job): void {
+  const { seat } = controller.session;
+  controller.transfersMade++;
+  controller.lastTransfer = reportOf(job);
+  controller.lastTransfer.forEach((line, n) => seat.record(line, job.files[n] ? job.files[n].outcome === 'failed' : !job.succeeded));
+  const path = expandHome(job.settings.transferLog || process.env.DSZLOG || '');
   try {
     if (path) attempt(`write the transfer log ${path}`, () => appendFileSync(path, formatDszLog(job)));
   } catch (error) {
@@ -66,128 +46,58 @@ function logTransfer({ settings, seat }: Session, job: Job): void {
   }
 }
 
-async function runExternally(
-  session: Session,
-  job: Job,
-  driver: Driver,
-  uploads: readonly Upload[],
-  policy?: StorePolicy,
-): Promise<void> {
-  const values = await valuesFor(session, driver[job.direction]);
-  if (!values) throw new Failure('You cancelled the transfer.');
-  const folder = policy?.folder ?? '.';
-  attempt(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
-  const run = (): Promise<void> =>
-    runDriver(job, { driver, uploads, names: policy?.name ? [policy.name] : [], folder, values });
-  if (driver.io === 'pipe') return run();
-  const link = session.requireLink();
-  if (!link.lend)
-    throw new Failure(`${driver.name} needs a serial device to itself, and this connection is not one.`);
-  return link.lend(run);
-}
-
-async function transfer(
-  session: Session,
-  channel: Channel,
-  method: Method,
-  direction: Direction,
-  work: (job: Job) => Promise<void>,
-): Promise<Job> {
-  const skips = isDriver(method) ? undefined : method.skips;
-  const canSkip = skips === 'both' || (skips === 'receiving' && direction === 'receive');
-  const job = new Job(titleOf(method), direction, channel, session.settings, canSkip);
-  const hide = session.seat.showTransfer(job);
+/** Runs a job on show. With `quietly`, one that moved no files and did not fail is not reported. */
+export async function perform(controller: Controller, job: Job, work: () => Promise<void>, quietly = false): Promise<Job> {
+  const hide = controller.session.seat.showTransfer((controller.job = job));
   try {
-    await runJob(job, () => work(job));
+    await runJob(job, work);
   } finally {
+    controller.job = undefined;
     hide();
   }
-  reportOf(job).forEach((line, n) =>
-    session.seat.record(line, job.files[n] ? job.files[n].outcome === 'failed' : !job.succeeded),
-  );
-  logTransfer(session, job);
+  if (!quietly || job.files.length > 0 || !job.succeeded) reportJob(controller, job);
   return job;
 }
 
-function sendOver(
-  session: Session,
-  channel: Channel,
-  method: Method,
-  uploads: readonly Upload[],
-  resume = false,
-): Promise<Job> {
-  return transfer(session, channel, method, 'send', (job) =>
-    isDriver(method) ? runExternally(session, job, method, uploads) : method.send(job, uploads, resume),
-  );
-}
-
-/** `resume` asks a Zmodem receiver to continue files that it has part of. */
-export function sendFiles(
-  session: Session,
-  method: Method,
-  uploads: readonly Upload[],
-  resume = false,
-): Promise<Job> {
-  if (uploads.length > 1 && !takesSeveralFiles(method)) {
-    throw new Failure(
-      `${titleOf(method)} sends one file at a time, not ${uploads.length}; use Ymodem or Zmodem.`,
-    );
+async function runExternally(controller: Controller, job: Job, driver: Driver, uploads: readonly Upload[], policy?: StorePolicy): Promise<void> {
+  const { session, substitutions: values } = controller;
+  for (const prompt of promptsIn(driver[job.direction])) {
+    if ((values[`I${prompt}`] = await session.seat.ask({ title: prompt })) === undefined) throw new Failure('You cancelled the transfer.');
   }
-  const leavesScreen = !isDriver(method) && method.leavesScreen;
-  return session.withLine((channel) => sendOver(session, channel, method, uploads, resume), leavesScreen);
+  const folder = policy?.folder ?? '.';
+  attempt(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
+  const run = (): Promise<void> => runDriver(job, { driver, uploads, names: policy?.name ? [policy.name] : [], folder, values });
+  if (driver.io === 'pipe') return run();
+  const link = session.requireLink();
+  if (!link.lend) throw new Failure(`${driver.name} needs a serial device to itself, and this connection is not one.`);
+  return link.lend(run);
 }
 
-export function receiveFiles(
-  session: Session,
-  method: Method,
-  choices: Partial<StorePolicy> = {},
-): Promise<Job> {
+export function sendOver(controller: Controller, channel: Channel, method: Method, uploads: readonly Upload[], particulars: Particulars = {}): Promise<Job> {
+  const job = newJob(controller, channel, method, 'send', particulars);
+  if (particulars.announcement) channel.write(Buffer.from(particulars.announcement, 'latin1'));
+  return perform(controller, job, () => (isDriver(method) ? runExternally(controller, job, method, uploads) : method.send(job, uploads, particulars.resume ?? false)));
+}
+
+export function sendFiles(controller: Controller, method: Method, uploads: readonly Upload[], particulars?: Particulars): Promise<Job> {
+  if (uploads.length > 1 && !takesSeveralFiles(method)) {
+    throw new Failure(`${titleOf(method)} sends one file at a time, not ${uploads.length}; use Ymodem or Zmodem.`);
+  }
+  const typing = !isDriver(method) && method.leavesScreen ? 'typed' : undefined;
+  return controller.withLine((channel) => sendOver(controller, channel, method, uploads, particulars), typing);
+}
+
+export function policyOf({ session }: Controller, choices: Partial<StorePolicy>): StorePolicy {
   const { downloadDir, resume } = session.settings;
-  const policy = { folder: expandHome(downloadDir) || '.', resume, ...choices };
-  return session.withLine((channel) =>
-    transfer(session, channel, method, 'receive', (job) =>
-      isDriver(method)
-        ? runExternally(session, job, method, [], policy)
-        : method.receive(job, new DiskStore(policy)),
-    ),
-  );
+  return { resume, ...choices, folder: choices.folder ?? (expandHome(downloadDir) || '.') };
 }
 
-/** The remote's `rz` is waiting. The line is ours while the user chooses, so its repeats open no second picker. */
-function offerUpload(session: Session): Promise<Job | undefined> {
-  return session.withLine(async (channel) => {
-    const paths = await session.seat.pickFiles('The remote is waiting for files (Zmodem)', true);
-    if (paths)
-      return sendOver(
-        session,
-        channel,
-        protocolNamed('zmodem'),
-        paths.map((path) => diskUpload(path)),
-      );
-    channel.discardInput();
-    channel.write(CANCEL_SEQUENCE);
-    await skipDataInFlight(channel, true);
-    return undefined;
-  });
+export function receiveOver(controller: Controller, channel: Channel, method: Method, choices: Partial<StorePolicy>, particulars?: Particulars): Promise<Job> {
+  const policy = policyOf(controller, choices);
+  const job = newJob(controller, channel, method, 'receive', particulars);
+  return perform(controller, job, () => (isDriver(method) ? runExternally(controller, job, method, [], policy) : method.receive(job, new DiskStore(policy))));
 }
 
-/** Sets which of the remote's signatures start a transfer. `track` is given each transfer so started. */
-export function armAutoStart(
-  session: Session,
-  on: boolean,
-  track: (transfer: Promise<Job | undefined>) => void,
-): void {
-  const download = (method: Method) => (): void => track(receiveFiles(session, method, { automatic: true }));
-  const zmodem = (start: () => void) => (): void => {
-    eraseZmodemLeadIn(session.display.screens.active);
-    start();
-  };
-  const drivers = session.settings.drivers.filter(({ autoStart, receive }) => autoStart && receive);
-  const signatures = [
-    ...drivers.map((driver) => ({ signature: literalSignature(driver.autoStart), what: download(driver) })),
-    { signature: ZMODEM_SENDER, what: zmodem(download(protocolNamed('zmodem'))) },
-    { signature: ZMODEM_RECEIVER, what: zmodem(() => track(offerUpload(session))) },
-    { signature: KERMIT_SENDER, what: download(protocolNamed('kermit')) },
-  ];
-  session.router.detector.signatures = on ? signatures : [];
+export function receiveFiles(controller: Controller, method: Method, choices: Partial<StorePolicy> = {}, particulars?: Particulars): Promise<Job> {
+  return controller.withLine((channel) => receiveOver(controller, channel, method, choices, particulars));
 }

@@ -3,6 +3,7 @@ import { Scrollback } from './scrollback.js';
 import { Terminal } from './terminal.js';
 import type { Size, TerminalHost, TerminalOptions } from './terminal.js';
 import type { Transcript } from './transcript.js';
+import type { Line } from './line.js';
 
 // UnixWindows protocol 1: a command is PREFIX and a byte of direction, function and argument.
 const PREFIX = 0x01;
@@ -27,6 +28,8 @@ const MAX_WINDOWS = 7;
 export class ScreenSet {
   visibleNumber = 1;
   unixWindows = false;
+/** Hears of each line that leaves the top of a screen. */
+onScrolledOff?: (line: Line) => void;
   private activeNumber = 1;
   /** The window that the host believes keys are for. */
   private inputNumber = 0;
@@ -73,7 +76,11 @@ export class ScreenSet {
 
   resize(size: Size): void {
     this.size = size;
-    for (const terminal of this.terminals.values()) terminal.resize(size);
+    // Rewrapping puts the whole history through again.
+const { onScrolledOff } = this;
+this.onScrolledOff = undefined;
+for (const terminal of this.terminals.values()) terminal.resize(size);
+this.onScrolledOff = onScrolledOff;
   }
 
   configure(changes: Partial<TerminalOptions>): void {
@@ -122,7 +129,7 @@ export class ScreenSet {
         unixWindows: () => this.enterUnixWindows(),
         inUnixWindows: () => this.unixWindows,
       };
-      terminal = new Terminal(this.size, this.options, host, new Scrollback(this.scrollbackLines));
+      terminal = new Terminal(this.size, this.options, host, new Scrollback(this.scrollbackLines, (line) => this.onScrolledOff?.(line)));
       terminal.transcript = this.transcript;
       this.terminals.set(number, terminal);
     }

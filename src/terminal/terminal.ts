@@ -156,7 +156,7 @@ export class Terminal implements ParserSink {
   /** DECSTR: the modes that affect how text is written. */
   softReset(): void {
     const { screen, modes } = this;
-    screen.insert = screen.origin = false;
+    screen.insert = screen.origin = screen.confined = false;
     screen.autowrap = true;
     screen.margins = screen.whole;
     Object.assign(screen.pen, this.dialect.pen);
@@ -194,7 +194,8 @@ export class Terminal implements ParserSink {
 
   clearScreen(): void {
     const { screen } = this;
-    if (this.options.keepCleared) screen.grid.scroll(screen.whole, screen.grid.rowsInUse, plainStyle(), true);
+    if (screen.confined) return screen.grid.fill(screen.margins, 0, screen.blank);
+if (this.options.keepCleared) screen.grid.scroll(screen.whole, screen.grid.rowsInUse, plainStyle(), true);
     screen.grid.clearRows(0, screen.rows, screen.blank);
     screen.wrapPending = false;
   }

@@ -72,7 +72,7 @@ export interface Sighting<T> {
 
 /** Looks for signatures in a stream. */
 export class StartDetector<T> {
-  signatures: { signature: Signature; what: T }[] = [];
+  signatures: { signature: Signature; what: T; isWanted?: () => boolean }[] = [];
   /** The last bytes that went by, for a signature's `before`. */
   private readonly history = Buffer.alloc(HISTORY_SIZE);
 
@@ -90,7 +90,7 @@ if (signature.anchor === absent || !searched.includes(signature.anchor)) {
 }
       for (let at = -1; (at = searched.indexOf(signature.anchor, at + 1)) >= 0 && at <= (first?.at ?? end);) {
         const verdict = this.follows(signature.before, bytes, at) && signature.test(bytes.subarray(at));
-        if (verdict === false) continue;
+        if (verdict === false || candidate.isWanted?.() === false) continue;
         if (!first || at < first.at || (verdict && !first.match))
           first = { at, match: verdict ? candidate : undefined };
         break;
@@ -121,3 +121,5 @@ export const BPLUS_HOST: Signature = {
   anchor: 0x10,
   test: (bytes) => /^\x10(B(1[+T]?)?)?$/.test(Buffer.from(bytes.subarray(0, 4)).toString('latin1')) && (bytes.length >= 4 || undefined),
 };
+
+export const BPLUS_WAKE_UP_REPLY = bytesOf('\x10++\x100');

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { ByteBuffer } from '../base/byte-buffer.js';
-import { errorCode, Failure, reasonOf } from '../base/errors.js';
+import { Failure } from '../base/errors.js';
 import type { Driver } from '../base/settings.js';
 import { commandWords } from '../base/substitute.js';
 import type { Substitutions } from '../base/substitute.js';
@@ -14,6 +14,7 @@ import { parseDszLog } from './dszlog.js';
 import type { Upload } from './files.js';
 import type { Job } from './job.js';
 import { wordsAfterData } from './run.js';
+import { cannotRun } from '../base/programs.js';
 
 export const PRESET_DRIVERS: readonly Driver[] = [
   { letter: '1', name: 'lrzsz Zmodem', send: 'sz -b %F', receive: 'rz -b -E', autoStart: '', io: 'pipe' },
@@ -144,7 +145,7 @@ export async function runDriver(job: Job, run: DriverRun): Promise<void> {
     job.onChange?.();
   });
   child.on('error', (error) =>
-    end(`Cannot run ${program}: ${errorCode(error) === 'ENOENT' ? 'it is not installed' : reasonOf(error)}.`),
+    end(cannotRun(program, error).message),
   );
   child.on('close', (status, signal) => {
     const how = signal ? `was stopped by ${signal}` : `ended with status ${status}`;

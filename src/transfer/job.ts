@@ -45,6 +45,8 @@ export class Job {
   failure?: string;
   lineLost = false;
 wasCancelled = false;
+/** The terminal goes on working meanwhile. */
+leavesScreen = false;
 kermit: KermitOptions = { send: {}, receive: {} };
   /** An external driver's latest words; it reports no other progress. */
   message?: string;

@@ -6,6 +6,7 @@ import type { Settings } from '../../base/settings.js';
 import type { DialResult, TransferRequest } from '../host.js';
 import type { Routine } from '../scheduler.js';
 import type { Call, CommoFunction } from './call.js';
+import { significant } from './variables.js';
 
 function* transfer(call: Call, direction: 'send' | 'receive', request: TransferRequest): Routine {
   const { engine } = call;
@@ -112,9 +113,10 @@ function* dial(call: Call): Routine {
     nothing: '',
     stopped: '',
   };
-  const jumped = call.tryJump(labels[result.outcome] ?? '');
-  if (!call.isOn('C') || result.outcome === 'nothing' || result.outcome === 'stopped') return;
-  if (jumped) call.push('this');
+  const label = labels[result.outcome] ?? '';
+  if (!call.frame.program.labels.has(significant(label))) return;
+  if (call.isOn('C')) call.push('this');
+  call.jump(label);
 }
 
 function parameters(

@@ -134,7 +134,12 @@ export const FLOW_WORDS: Record<string, Word> = {
     pending.lastDelayed = undefined;
   }),
 
-  ABORT: word([], () => {
+  CANCEL_ALL: word([], function* ({ engine }) {
+  for (const trigger of [...engine.runtime.triggers.onTime]) trigger.cancel();
+  engine.commands.limitWindow(0, 0, 255, 255);
+  yield* engine.endWhens(false);
+}),
+ABORT: word([], () => {
     throw new Aborted();
   }),
   ABORT_UNTIL: word([], ({ engine }) => void engine.state(Pending).untilsAborted++),

@@ -4,14 +4,14 @@ import { Failure } from '../../base/errors.js';
 import { findFile } from '../../base/paths.js';
 import { shippedPath } from '../../base/packages.js';
 import { readTextFile } from '../../base/text-file.js';
-import { type Diagnostics, parseWith, type Source } from '../diagnostics.js';
+import { type Diagnostics, parseWith, type Source, SOURCE_SIZE_LIMIT } from '../diagnostics.js';
 import type { TransferOverride } from '../program.js';
 import { key, number, oneOf, type Parameter, text, type Token } from './arguments.js';
 import { KEY_NAMES, keyNamed } from './key-names.js';
 import type { Word } from './word.js';
 import { WORDS } from './words.js';
 
-export const SOURCE_SIZE_LIMIT = 1 << 20;
+
 const MAX_INCLUDE_DEPTH = 12;
 const MAX_NESTING = 100;
 const DIRECTIVES = ['#INCLUDE', '#IGNORE', '#DEFKEY', '#UPLOAD_Z', '#DOWNLOAD_Z'];

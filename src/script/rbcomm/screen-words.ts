@@ -4,6 +4,7 @@ import type { Frame } from '../program.js';
 import type { Routine } from '../scheduler.js';
 import { character, either, number, oneOf, onOff, text } from './arguments.js';
 import { command, expanded, givenOrAsked, word, type Word } from './word.js';
+import { promptLoop } from '../kermit/prompt.js';
 
 type Flag = { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings];
 
@@ -118,5 +119,6 @@ export const SCREEN_WORDS: Record<string, Word> = {
   PARAM_MENU: command([], (commands) => commands.parameters()),
   SCROLLBACK: command([], (commands) => commands.open({ kind: 'scrollback' })),
   PALETTE: command([], (commands) => commands.palette()),
-  CONFIG: command([], (commands) => commands.editSettings()),
+  KERMIT: word([], ({ engine }) => promptLoop(engine)),
+CONFIG: command([], (commands) => commands.editSettings()),
 };

@@ -12,7 +12,7 @@ import { statusReport } from './reports.js';
 export const showGlyph: ControlHandler = (terminal, byte) => terminal.print(terminal.glyphOf(byte));
 export const showNextAsGlyph = withArguments(1, (terminal, [byte]) => showGlyph(terminal, byte));
 
-/** ANSI.SYS draws every control that it does not act on.. */
+/** ANSI.SYS draws every control that it does not act on. */
 export const PC_GLYPHS: Commands = {
   controls: {
     ...Object.fromEntries(

@@ -5,8 +5,9 @@ import { decodeName, safeName } from '../file-names.js';
 import type { FileStore, Upload } from '../files.js';
 import type { Job } from '../job.js';
 import { ALL_QUOTES, BPlusLine, USUAL_QUOTES } from './packets.js';
+import { BPLUS_WAKE_UP_REPLY } from '../auto-start.js';
 
-export const WAKE_UP_REPLY = bytesOf('\x10++\x100');
+
 const UNIT = 128;
 const LARGEST_UNITS = 16;
 /** The quoting sets of hosts too old to send a bitmap. */
@@ -51,7 +52,7 @@ export async function runBPlus(job: Job, store: FileStore | undefined, uploadFor
   // Started by hand, we have probably missed the host's ENQ.
   if (!channel.unread.includes('\x10B')) {
     channel.discardInput();
-    channel.write(WAKE_UP_REPLY);
+    channel.write(BPLUS_WAKE_UP_REPLY);
   }
   let blockSize = 4 * UNIT - 1;
   let request = await line.receive();

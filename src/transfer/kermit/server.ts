@@ -56,7 +56,10 @@ async function obey(job: Job, line: PacketLine, packet: Packet, services: Servic
     else await new KermitSender(job, line, 'X').run([memoryUpload('', Buffer.from(text))]);
   };
   if (packet.type === 'S') await new KermitReceiver(job, line, services.store()).run(packet);
-  else if (packet.type === 'R') await new KermitSender(job, line).run(services.files(line.decodeText(packet.data)));
+  else if (packet.type === 'R') {
+job.direction = 'send';
+await new KermitSender(job, line).run(services.files(line.decodeText(packet.data)));
+}
   else if (packet.type === 'C') await reply(await services.host(line.decodeText(packet.data)));
   else if (packet.type === 'G') {
     const data = Buffer.from(line.prefixing.decode(packet.data));
@@ -83,7 +86,8 @@ export async function serveKermit(newJob: () => Job, services: Services, report:
       if (error instanceof LineLost || error instanceof PeerCancelled || job.wasCancelled) return false;
       throw error;
     }
-    await runJob(job, async () => void (finished = await obey(job, line, packet, services)), false);
+    job.message = undefined;
+await runJob(job, async () => void (finished = await obey(job, line, packet, services)), false);
     if (packet.type === 'S' || packet.type === 'R') report(job);
     if (job.wasCancelled || job.lineLost) return false;
   }
