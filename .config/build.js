@@ -1,4 +1,4 @@
-// Builds dist/. The program is bundled because loading it file by file would triple its start-up time.
+// Builds dist/. The program is one CommonJS bundle because loading it file by file would triple its start-up time.
 import { buildSync } from 'esbuild';
 import { chmodSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -6,6 +6,7 @@ import peggy from 'peggy';
 
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist/grammar', { recursive: true });
+writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 for (const file of readdirSync('grammar')) {
   const options = { output: 'source', format: 'commonjs', grammarSource: file };
   const parser = peggy.generate(readFileSync(`grammar/${file}`, 'utf8'), options);
@@ -14,12 +15,16 @@ for (const file of readdirSync('grammar')) {
 
 buildSync({
   entryPoints: ['src/cli/main.ts'],
-  outdir: 'dist/cli',
+  outfile: 'dist/cli/main.js',
   bundle: true,
-  splitting: true,
-  format: 'esm',
+  format: 'cjs',
   platform: 'node',
   target: 'node20',
-  packages: 'external',
+  external: ['chokidar', 'blessed'],
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': 'moduleUrl' },
+  banner: {
+    js: '#!/usr/bin/env node\n"use strict";const moduleUrl = require("node:url").pathToFileURL(__filename).href;',
+  },
 });
 chmodSync('dist/cli/main.js', 0o755);

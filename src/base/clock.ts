@@ -27,7 +27,10 @@ export function sleep(clock: Clock, ms: number): Promise<void> {
 export async function atMost<T>(clock: Clock, ms: number, work: Promise<T>): Promise<T | undefined> {
   let cancel: Cancel | undefined;
   try {
-    return await Promise.race([work, new Promise<undefined>((resolve) => (cancel = clock.after(ms, () => resolve(undefined))))]);
+    return await Promise.race([
+      work,
+      new Promise<undefined>((resolve) => (cancel = clock.after(ms, () => resolve(undefined)))),
+    ]);
   } finally {
     cancel?.();
   }

@@ -82,15 +82,23 @@ export function matchingFiles(spec: string): string[] {
 export function listFiles(spec: string): string[] {
   const found = findFile(expandHome(spec));
   if (!found) return matchWildcard(expandHome(spec), false).map((path) => path.replace(/\/$/, ''));
-  return attempt(`read ${spec}`, () => (statSync(found).isDirectory() ? readdirSync(found).sort().map((name) => join(found, name)) : [found]));
+  return attempt(`read ${spec}`, () =>
+    statSync(found).isDirectory()
+      ? readdirSync(found)
+          .sort()
+          .map((name) => join(found, name))
+      : [found],
+  );
 }
 
 /** A line for each file with its size, time and name. */
 export function describeFiles(spec: string, isShown: (path: string) => boolean = () => true): string {
-  const lines = listFiles(spec).filter((path) => existsSync(path) && isShown(path)).map((path) => {
-    const stats = statSync(path);
-    return `${String(stats.isDirectory() ? 'folder' : stats.size).padStart(12)}  ${formatDateTime(stats.mtime)}  ${basename(path)}\n`;
-  });
+  const lines = listFiles(spec)
+    .filter((path) => existsSync(path) && isShown(path))
+    .map((path) => {
+      const stats = statSync(path);
+      return `${String(stats.isDirectory() ? 'folder' : stats.size).padStart(12)}  ${formatDateTime(stats.mtime)}  ${basename(path)}\n`;
+    });
   return lines.join('') || 'No files.\n';
 }
 

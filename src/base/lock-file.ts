@@ -40,7 +40,8 @@ export function takeLock(path: string): (() => void) | number {
       if (holder !== undefined) return holder;
       if (errorCode(error) !== 'EEXIST' || tries > 10) throw error;
       // The holder may have let go since, and another taken the lock.
-      if (holderOf(path) === undefined && statSync(path, { throwIfNoEntry: false })) rmSync(path, { force: true });
+      if (holderOf(path) === undefined && statSync(path, { throwIfNoEntry: false }))
+        rmSync(path, { force: true });
     }
   }
   const release = (): void => {

@@ -30,7 +30,7 @@ export function findFile(name: string): string | undefined {
 }
 
 /** After a crash the file is whole, old or new. Only its owner can read it. A symbolic link is kept. */
-export function writeAtomically(path: string, text: string): void {
+export function writeAtomically(path: string, text: string | Uint8Array): void {
   attempt(`write ${path}`, () => {
     mkdirSync(dirname(path), { recursive: true });
     const real = existsSync(path) ? realpathSync(path) : path;

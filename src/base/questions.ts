@@ -6,10 +6,10 @@ export interface Question {
   initial?: string;
   /** Paths are completed with Tab; a secret is not shown. */
   kind?: 'path' | 'secret';
-/** Stands before the text, as a command prompt does. */
-label?: string;
-/** Gives the line completed, for Tab, and what may come next, for a question mark. */
-assist?(line: string): { line: string; help: string };
+  /** Stands before the text, as a command prompt does. */
+  label?: string;
+  /** Gives the line completed, for Tab, and what may come next, for a question mark. */
+  assist?(line: string): { line: string; help: string };
 }
 
 export interface Choice {
@@ -24,9 +24,9 @@ export interface Menu {
   text?: string;
   hint?: string;
   /** The key of the choice to start on. */
-initial?: string;
-/** Enter closes the menu, unless an arrow key has just been pressed; Space picks. */
-enterCloses?: boolean;
+  initial?: string;
+  /** Enter closes the menu, unless an arrow key has just been pressed; Space picks. */
+  enterCloses?: boolean;
   /** Ctrl with a letter is an answer too, given as "^X". */
   takesCtrl?: boolean;
 }
@@ -34,8 +34,8 @@ enterCloses?: boolean;
 export interface Row {
   label: string;
   detail?: string;
-/** Shown below the list while the row is selected. */
-note?: string;
+  /** Shown below the list while the row is selected. */
+  note?: string;
 }
 
 /** {COMMO}'s MENU. Colours are PC attributes. */

@@ -100,4 +100,7 @@ export const SETTING_HELP = {
   },
 } satisfies Record<string, Partial<Record<SettingKey, string>>>;
 
-export const HELP_OF_SETTING = Object.assign({}, ...Object.values(SETTING_HELP)) as Record<SettingKey, string>;
+export const HELP_OF_SETTING = Object.assign({}, ...Object.values(SETTING_HELP)) as Record<
+  SettingKey,
+  string
+>;

@@ -33,10 +33,10 @@ export class SettingsFile {
   }
 
   reload(): void {
-this.settings = settingsIn(this.read());
-}
+    this.settings = settingsIn(this.read());
+  }
 
-/** The file is read again first, as it may have been edited. */
+  /** The file is read again first, as it may have been edited. */
   save(changes: Partial<Omit<Settings, 'drivers'>>): void {
     const document = this.read();
     const expected = { ...settingsIn(document), ...changes };

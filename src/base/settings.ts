@@ -141,7 +141,7 @@ const SETTINGS = {
 
   downloadDir: v.optional(text, ''),
   autoDownload: v.optional(flag, true),
-bPlus: v.optional(flag, false),
+  bPlus: v.optional(flag, false),
   resume: v.optional(flag, true),
   transferLog: v.optional(text, ''),
   retries: v.optional(whole(1, 1000), 10),
@@ -204,7 +204,9 @@ export function oneSpelling(name: string): string {
   return name.replace(/[-_]/g, '').toLowerCase();
 }
 
-const KEYS = new Map([...Object.keys(SETTINGS), ...Object.keys(DRIVER)].map((key) => [oneSpelling(key), key]));
+const KEYS = new Map(
+  [...Object.keys(SETTINGS), ...Object.keys(DRIVER)].map((key) => [oneSpelling(key), key]),
+);
 
 function keyFor(table: v.ObjectEntries, name: string): string {
   const key = KEYS.get(oneSpelling(name));

@@ -13,8 +13,6 @@ function isTable(value: unknown): value is Table {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-
-
 function assignsTo(line: string, name: string): boolean {
   const assigned = /^\s*["']?([\w-]+)["']?\s*=/.exec(line)?.[1];
   return assigned !== undefined && oneSpelling(assigned) === oneSpelling(name);

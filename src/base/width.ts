@@ -52,3 +52,8 @@ export function wrapText(text: string, width: number): string[] {
   }
   return rows;
 }
+
+/** Several lines, of which only those that are too long are wrapped. */
+export function wrapLines(text: string, width: number): string[] {
+  return text.split('\n').flatMap((line) => (textWidth(line) <= width ? line : wrapText(line, width)));
+}

@@ -17,10 +17,13 @@ function parameters(text: string): Partial<Settings> {
 function entryFrom(line: string): Entry {
   const outside = line.replace(ITEM, ' ');
   if (/[{}]/.test(outside)) throw new Failure('The braces on this line do not pair up.');
-  const [target, password = '', label, given = '', ...variables] = [...line.matchAll(ITEM)].map((match) => match[1]);
+  const [target, password = '', label, given = '', ...variables] = [...line.matchAll(ITEM)].map(
+    (match) => match[1],
+  );
   const [, month, day, year] = DATE.exec(outside) ?? [];
   const settings = { emulation: 'bbs' as const, ...parameters(given) };
-  if (variables.length > 0) settings.variables = variables.filter(Boolean).map((pair) => pair.replace(/,|$/, '='));
+  if (variables.length > 0)
+    settings.variables = variables.filter(Boolean).map((pair) => pair.replace(/,|$/, '='));
   return {
     name: line.slice(0, line.indexOf('{')).replace(DATE, '').trim() || target,
     target: target.trim(),
@@ -33,7 +36,9 @@ function entryFrom(line: string): Entry {
 
 export const readCommoDirectory: Reader = (lines, collect) => {
   // Lines without braces are comment, and so is the program's own name.
-  lines.forEach((line, n) => line.includes('{') && !/^[^{]*\{COMMO\}/.test(line) && collect(n + 1, () => entryFrom(line)));
+  lines.forEach(
+    (line, n) => line.includes('{') && !/^[^{]*\{COMMO\}/.test(line) && collect(n + 1, () => entryFrom(line)),
+  );
 };
 
 const isYes = (value: string): boolean => /^y/i.test(value);
@@ -65,7 +70,8 @@ export function commoSettings(line: string, earlier: Partial<Settings>): Partial
     const [, name, text = ''] = /^set (\w+)(?:,(.*))?$/i.exec(item) ?? [];
     const variable = name?.toLowerCase();
     if (key) Object.assign(settings, ITEMS[key.toLowerCase()]?.(value, settings));
-    else if (variable && Object.hasOwn(SETTING_VARIABLES, variable)) Object.assign(settings, SETTING_VARIABLES[variable]!.write(text));
+    else if (variable && Object.hasOwn(SETTING_VARIABLES, variable))
+      Object.assign(settings, SETTING_VARIABLES[variable]!.write(text));
     else if (variable) settings.variables = [...(settings.variables ?? []), `${variable}=${text}`];
   }
   return settings;

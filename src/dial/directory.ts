@@ -13,6 +13,8 @@ export const SIZE_LIMIT = 32 << 20;
 const LOCK_PATIENCE_MS = 10_000;
 const LOCK_RETRY_MS = 10;
 
+const EMPTY: Listing = { entries: [], problems: [] };
+
 interface OwnListing extends Listing {
   /** Where each entry is. */
   spans: Span[];
@@ -26,7 +28,9 @@ function ownListing(document: TomlDocument): OwnListing {
   document.requireVersion(FORMAT_VERSION);
   const listing: OwnListing = { entries: [], problems: [], spans: [] };
   for (const stray of Object.keys(document.data).filter((name) => name !== 'version' && name !== 'entry')) {
-    listing.problems.push(document.errorAt(document.topLevel, stray, `${stray} is outside any [[entry]].`).message);
+    listing.problems.push(
+      document.errorAt(document.topLevel, stray, `${stray} is outside any [[entry]].`).message,
+    );
   }
   for (const { table, span } of document.tables('entry')) {
     try {
@@ -41,14 +45,22 @@ function ownListing(document: TomlDocument): OwnListing {
 }
 
 function linesOf(entry: Entry): string[] {
-  return ['', '[[entry]]', ...Object.entries(tableOf(entry)).map(([name, value]) => assignmentOf(name, value))];
+  return [
+    '',
+    '[[entry]]',
+    ...Object.entries(tableOf(entry)).map(([name, value]) => assignmentOf(name, value)),
+  ];
 }
 
 function lock(path: string): () => void {
   for (let waited = 0; ; waited += LOCK_RETRY_MS) {
-    const taken = attempt(`write ${path}`, () => (mkdirSync(dirname(path), { recursive: true }), takeLock(`${path}.lock`)));
+    const taken = attempt(
+      `write ${path}`,
+      () => (mkdirSync(dirname(path), { recursive: true }), takeLock(`${path}.lock`)),
+    );
     if (typeof taken !== 'number') return taken;
-    if (waited >= LOCK_PATIENCE_MS) throw new Failure(`Cannot write ${path}: process ${taken} is holding ${path}.lock.`);
+    if (waited >= LOCK_PATIENCE_MS)
+      throw new Failure(`Cannot write ${path}: process ${taken} is holding ${path}.lock.`);
     // Another copy holds it only for as long as one write takes.
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, LOCK_RETRY_MS);
   }
@@ -63,18 +75,23 @@ export class Directory {
   /** As the file is now. A missing file is an empty directory. */
   read(): Listing {
     const stats = attempt(`read ${this.path}`, () => statSync(this.path, { throwIfNoEntry: false }));
-    if (!stats) return { entries: [], problems: [] };
+    if (!stats) return EMPTY;
     const stamp = `${stats.ino} ${stats.size} ${stats.mtimeMs}`;
     if (this.cached?.stamp !== stamp) {
       const text = readTextFile(this.path, SIZE_LIMIT);
-      const listing = isOwnFormat(this.path, text) ? ownListing(new TomlDocument(this.path, text)) : foreignListing(this.path, text);
+      const listing = isOwnFormat(this.path, text)
+        ? ownListing(new TomlDocument(this.path, text))
+        : foreignListing(this.path, text);
       this.cached = { stamp, listing };
     }
     return this.cached.listing;
   }
 
   get isWritable(): boolean {
-    return !existsSync(this.path) || isOwnFormat(this.path, /\.toml$/i.test(this.path) ? '' : readTextFile(this.path, SIZE_LIMIT));
+    return (
+      !existsSync(this.path) ||
+      isOwnFormat(this.path, /\.toml$/i.test(this.path) ? '' : readTextFile(this.path, SIZE_LIMIT))
+    );
   }
 
   /** Adds those that are not there yet, and returns how many that was. */
@@ -95,7 +112,9 @@ export class Directory {
   /** Writes only the values that differ, so that another copy's changes to the rest survive. */
   replace(old: Entry, edited: Entry): void {
     const [before, after] = [tableOf(old), tableOf(edited)];
-    const differing = Object.keys({ ...before, ...after }).filter((name) => String(before[name]) !== String(after[name]));
+    const differing = Object.keys({ ...before, ...after }).filter(
+      (name) => String(before[name]) !== String(after[name]),
+    );
     this.set(old, () => Object.fromEntries(differing.map((name) => [name, after[name]])));
   }
 
@@ -118,7 +137,11 @@ export class Directory {
       const [upper, lower] = [listing.spans[at], listing.spans[at + 1]];
       if (!upper || !lower) return;
       for (const span of [upper, lower]) while (lines[span.from - 1]?.startsWith('#')) span.from--;
-      const parts = [lines.slice(lower.from, lower.to), lines.slice(upper.to, lower.from), lines.slice(upper.from, upper.to)];
+      const parts = [
+        lines.slice(lower.from, lower.to),
+        lines.slice(upper.to, lower.from),
+        lines.slice(upper.from, upper.to),
+      ];
       lines.splice(upper.from, lower.to - upper.from, ...parts.flat());
     });
   }
@@ -141,7 +164,10 @@ export class Directory {
 
   private change(edit: (document: TomlDocument, listing: OwnListing) => void): void {
     const { path } = this;
-    if (!this.isWritable) throw new Failure(`${path} is in another program's format; to change its entries, run "rbcomm dir import" on it.`);
+    if (!this.isWritable)
+      throw new Failure(
+        `${path} is in another program's format; to change its entries, run "rbcomm dir import" on it.`,
+      );
     const unlock = lock(path);
     try {
       const text = existsSync(path) ? readTextFile(path, SIZE_LIMIT) : '';
@@ -149,7 +175,9 @@ export class Directory {
       const listing = ownListing(document);
       edit(document, listing);
       if (ownListing(new TomlDocument(path, document.text)).problems.length > listing.problems.length) {
-        throw new Failure(`Cannot update ${path} without disturbing its layout; make the change in an editor.`);
+        throw new Failure(
+          `Cannot update ${path} without disturbing its layout; make the change in an editor.`,
+        );
       }
       writeAtomically(path, document.text);
     } finally {

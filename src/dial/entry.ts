@@ -54,7 +54,8 @@ export function entryOf(table: Table): Entry {
   for (const [name, given] of Object.entries(table)) {
     const field = FIELDS.get(oneSpelling(name));
     const value = field === 'lastCall' && given instanceof Date ? given.toISOString() : given;
-    if (field && typeof value !== KINDS[field]) throw new SettingError(name, `${name} must be ${EXPECTED[KINDS[field]]}.`);
+    if (field && typeof value !== KINDS[field])
+      throw new SettingError(name, `${name} must be ${EXPECTED[KINDS[field]]}.`);
     if (field) own[field] = value;
     else rest[name] = value;
   }
@@ -76,5 +77,7 @@ export function identityOf({ name, target }: Entry): string {
 /** Digits, the punctuation of phone numbers and Hayes dial modifiers, or a {COMMO} variable. */
 export function isPhoneNumber(target: string): boolean {
   const bare = target.replace(/%\w+%?/g, '0');
-  return /^[\d\s()+.,;*#@!wtp-]+$/i.test(bare) && /\d/.test(bare) && !/^\d{1,3}(\.\d{1,3}){3}(\s+\d+)?$/.test(bare);
+  return (
+    /^[\d\s()+.,;*#@!wtp-]+$/i.test(bare) && /\d/.test(bare) && !/^\d{1,3}(\.\d{1,3}){3}(\s+\d+)?$/.test(bare)
+  );
 }

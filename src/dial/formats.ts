@@ -22,13 +22,20 @@ const READERS: [RegExp, Reader][] = [
 
 /** Another program's directory, recognised by its content. */
 export function foreignListing(path: string, text: string): Listing {
-  if (/\.rbd$/i.test(path)) throw new Failure(`${path} is a compiled DOS directory, which cannot be read; import the .DIR that it was made from.`);
+  if (/\.rbd$/i.test(path))
+    throw new Failure(
+      `${path} is a compiled DOS directory, which cannot be read; import the .DIR that it was made from.`,
+    );
   const listing: Listing = { entries: [], problems: [] };
   if (text.trim() === '') return listing;
   const lines = text.split('\n');
-  const scores = READERS.map(([sign]) => lines.filter((line) => line.length < 1000 && sign.test(line)).length);
+  const scores = READERS.map(
+    ([sign]) => lines.filter((line) => line.length < 1000 && sign.test(line)).length,
+  );
   if (Math.max(...scores) === 0 || text.includes('\0')) {
-    throw new Failure(`${path} is not a directory of rbcomm, RBcomm (.DIR), {COMMO} (.FON), WinQVT or SyncTERM (.lst).`);
+    throw new Failure(
+      `${path} is not a directory of rbcomm, RBcomm (.DIR), {COMMO} (.FON), WinQVT or SyncTERM (.lst).`,
+    );
   }
   const collect: Collect = (line, read) => {
     try {

@@ -23,8 +23,29 @@ export interface CallResult {
 const RESPONSE_MS = 4000;
 const ABORT_MS = 2000;
 const LONGEST_LINE = 200;
-const ESCAPES: Partial<Record<string, string>> = { n: '\n', r: '\r', f: '\f', t: '\t', a: '\x07', b: '\b', '~': '~', '\\': '\\' };
-const NUMERIC_RESULTS = ['OK', 'CONNECT', 'RING', 'NO CARRIER', 'ERROR', 'CONNECT 1200', 'NO DIALTONE', 'BUSY', 'NO ANSWER', 'CONNECT 600', 'CONNECT 2400'];
+const ESCAPES: Partial<Record<string, string>> = {
+  n: '\n',
+  r: '\r',
+  f: '\f',
+  t: '\t',
+  a: '\x07',
+  b: '\b',
+  '~': '~',
+  '\\': '\\',
+};
+const NUMERIC_RESULTS = [
+  'OK',
+  'CONNECT',
+  'RING',
+  'NO CARRIER',
+  'ERROR',
+  'CONNECT 1200',
+  'NO DIALTONE',
+  'BUSY',
+  'NO ANSWER',
+  'CONNECT 600',
+  'CONNECT 2400',
+];
 
 /** Past 10, makers number their speeds each in their own way. */
 function inWords(line: string): string {
@@ -32,7 +53,9 @@ function inWords(line: string): string {
 }
 
 export function speedIn(response: string): number | undefined {
-  return response === 'CONNECT' ? 300 : Number(/^\D* (\d{3,})/.exec(response.replace(/\(.*/, ''))?.[1]) || undefined;
+  return response === 'CONNECT'
+    ? 300
+    : Number(/^\D* (\d{3,})/.exec(response.replace(/\(.*/, ''))?.[1]) || undefined;
 }
 
 /** The dialogue with a Hayes-compatible modem, in words or numbers, with or without echo. */
@@ -56,14 +79,15 @@ export class Modem {
     const { port, settings } = this;
     await this.type(command);
     const deadline = port.deadline(settings.dialSeconds * 1000);
-    for (let line; (line = await this.readLine(deadline)) !== undefined; ) {
+    for (let line; (line = await this.readLine(deadline)) !== undefined;) {
       const response = inWords(line);
       if (settings.connectResults.some((result) => response.startsWith(result))) {
         // A result in words ends CR LF; whatever follows is the remote's.
         if (response === line) await port.skip(0x0a, 100);
         return { outcome: 'connected', response, speed: speedIn(response) };
       }
-      if (settings.failureResults.some((result) => response.startsWith(result))) return { outcome: 'failed', response };
+      if (settings.failureResults.some((result) => response.startsWith(result)))
+        return { outcome: 'failed', response };
       if (!/^AT/i.test(line)) onWord(response);
     }
     await this.abortCall();
@@ -79,7 +103,7 @@ export class Modem {
   /** Listens between attempts. Returns the first line that begins with one of `words`. */
   async listenFor(words: readonly string[], ms: number): Promise<string | undefined> {
     const deadline = this.port.deadline(ms);
-    for (let line; (line = await this.readLine(deadline)) !== undefined; ) {
+    for (let line; (line = await this.readLine(deadline)) !== undefined;) {
       if (words.some((word) => inWords(line!).startsWith(word))) return inWords(line);
     }
     return undefined;
@@ -94,7 +118,8 @@ export class Modem {
     const answer = await this.awaitLine(/(OK|NO CARRIER)$/, settings.guardMs + 500);
     if (answer?.endsWith('NO CARRIER')) return;
     await this.type(settings.modemHangUp);
-    if (!(await this.awaitLine(/^(OK|NO CARRIER)$/, RESPONSE_MS))) throw new Failure('MODEM NOT RESPONDING: the call may still be up.');
+    if (!(await this.awaitLine(/^(OK|NO CARRIER)$/, RESPONSE_MS)))
+      throw new Failure('MODEM NOT RESPONDING: the call may still be up.');
     await port.skip(0x0a, 100);
   }
 
@@ -102,7 +127,10 @@ export class Modem {
   private async type(text: string): Promise<void> {
     const { port } = this;
     port.discardInput();
-    for (const [n, part] of text.replace(/(?<!\\)\\r$/, '').split(/(~|\\.)/).entries()) {
+    for (const [n, part] of text
+      .replace(/(?<!\\)\\r$/, '')
+      .split(/(~|\\.)/)
+      .entries()) {
       if (part === '~') await port.delay(500).then(() => port.discardInput());
       else if (part === '\\!') await this.sendBreak();
       else port.write(bytesOf(n % 2 ? (ESCAPES[part[1]] ?? part) : part));
@@ -112,12 +140,13 @@ export class Modem {
 
   private async awaitLine(wanted: RegExp, ms: number): Promise<string | undefined> {
     const deadline = this.port.deadline(ms);
-    for (let line; (line = await this.readLine(deadline)) !== undefined; ) if (wanted.test(inWords(line))) return inWords(line);
+    for (let line; (line = await this.readLine(deadline)) !== undefined;)
+      if (wanted.test(inWords(line))) return inWords(line);
     return undefined;
   }
 
   private async readLine(deadline: number): Promise<string | undefined> {
-    for (let line = ''; this.port.deadline(0) < deadline; ) {
+    for (let line = ''; this.port.deadline(0) < deadline;) {
       const byte = await this.port.readByte(deadline);
       if (byte < 0) break;
       const character = String.fromCharCode(byte & 0x7f);
@@ -129,6 +158,10 @@ export class Modem {
 }
 
 /** The command that dials a number. A {COMMO} variable at its very start or end replaces the prefix or suffix. */
-export function dialCommand(number: string, { dialPrefix, dialSuffix }: Settings, expand: (text: string) => string): string {
+export function dialCommand(
+  number: string,
+  { dialPrefix, dialSuffix }: Settings,
+  expand: (text: string) => string,
+): string {
   return (/^%\w/.test(number) ? '' : dialPrefix) + expand(number) + (/%\w+%$/.test(number) ? '' : dialSuffix);
 }

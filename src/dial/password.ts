@@ -6,10 +6,16 @@ import type { Entry } from './entry.js';
 const COMMAND_PATIENCE_MS = 120_000;
 
 /** The entry's password, from wherever it keeps it; empty if it has none. */
-export async function passwordOf({ name, password = '', passwordEnv, passwordCommand }: Entry): Promise<string> {
+export async function passwordOf({
+  name,
+  password = '',
+  passwordEnv,
+  passwordCommand,
+}: Entry): Promise<string> {
   if (passwordEnv) {
     const value = process.env[passwordEnv];
-    if (value === undefined) throw new Failure(`The password of ${name} is in the variable ${passwordEnv}, which is not set.`);
+    if (value === undefined)
+      throw new Failure(`The password of ${name} is in the variable ${passwordEnv}, which is not set.`);
     return value;
   }
   if (!passwordCommand) return password;

@@ -9,17 +9,28 @@ const EMULATIONS: Partial<Record<string, Emulation>> = { A: 'vt102', B: 'bbs', V
 const LETTERS: Partial<Record<Emulation, string>> = { bbs: 'B', avatar: 'B', vt52: 'V' };
 
 function entryFrom(name: string, details: string): Entry {
-  const [target, parameters = '', letter = '', macro, password, ...setup] = details.split('|').map((field, n) => (n < 4 ? field.trim() : field));
+  const [target, parameters = '', letter = '', macro, password, ...setup] = details
+    .split('|')
+    .map((field, n) => (n < 4 ? field.trim() : field));
   const match = /^(?:(115k|\d+)([NEOMS][5-8][12])?([HX])?(T)?)?(?:,([1-8]))?$/i.exec(parameters);
   if (!match) throw new Failure(`The parameters of ${name} are not like 19200N81H or 2400E71XT,2.`);
-  if (letter && !EMULATIONS[letter.toUpperCase()]) throw new Failure(`The emulation of ${name} must be A, B or V.`);
+  if (letter && !EMULATIONS[letter.toUpperCase()])
+    throw new Failure(`The emulation of ${name} must be A, B or V.`);
   const [, speed, framing, handshake = 'H', timed, port] = match;
   const settings: Partial<Settings> = {
     ...(speed && parseLineSettings(speed + (framing ? framing + handshake : ''))),
     emulation: EMULATIONS[letter.toUpperCase()],
     modem: port && `COM${port}`,
   };
-  return { name, target, macro, password: password?.trimEnd(), setup: setup.join('|').trim(), timed: Boolean(timed), settings };
+  return {
+    name,
+    target,
+    macro,
+    password: password?.trimEnd(),
+    setup: setup.join('|').trim(),
+    timed: Boolean(timed),
+    settings,
+  };
 }
 
 export const readRbcommDirectory: Reader = (lines, collect) => {
@@ -32,24 +43,34 @@ export const readRbcommDirectory: Reader = (lines, collect) => {
     if (paired) at++;
     collect(paired ? filled[at].line : line, () => {
       if (paired) return entryFrom(text.trim(), filled[at].text);
-      throw new Failure(isDetails(at) ? 'These details have no name on the line above.' : 'This name has no number|parameters line below it.');
+      throw new Failure(
+        isDetails(at)
+          ? 'These details have no name on the line above.'
+          : 'This name has no number|parameters line below it.',
+      );
     });
   }
 };
 
 /** The .DIR text, and a sentence for each thing that the format cannot hold. */
-export function writeRbcommDirectory(entries: readonly Entry[], defaults: Settings): { text: string; problems: string[] } {
+export function writeRbcommDirectory(
+  entries: readonly Entry[],
+  defaults: Settings,
+): { text: string; problems: string[] } {
   const problems: string[] = [];
-  const pairs = entries.flatMap(({ name, target, macro = '', password = '', setup = '', timed, settings }) => {
-    if (/[|\r\n]/.test(target + macro + password) || /[\r\n]|\|.*\|/.test(name) || /[\r\n]/.test(setup)) {
-      problems.push(`${name} was left out: a .DIR cannot hold a bar or line break in one of its fields.`);
-      return [];
-    }
-    const all = { ...defaults, ...settings };
-    const line = compactLineSettings(all).replace(/^115200/, '115k');
-    const port = /^COM([1-8])$/i.exec(settings.modem ?? '')?.[1];
-    const parameters = (timed ? `${line}${all.flow === 'none' ? 'H' : ''}T` : line) + (port ? `,${port}` : '');
-    return [name, [target, parameters, LETTERS[all.emulation] ?? 'A', macro, password, setup].join('|')];
-  });
+  const pairs = entries.flatMap(
+    ({ name, target, macro = '', password = '', setup = '', timed, settings }) => {
+      if (/[|\r\n]/.test(target + macro + password) || /[\r\n]|\|.*\|/.test(name) || /[\r\n]/.test(setup)) {
+        problems.push(`${name} was left out: a .DIR cannot hold a bar or line break in one of its fields.`);
+        return [];
+      }
+      const all = { ...defaults, ...settings };
+      const line = compactLineSettings(all).replace(/^115200/, '115k');
+      const port = /^COM([1-8])$/i.exec(settings.modem ?? '')?.[1];
+      const parameters =
+        (timed ? `${line}${all.flow === 'none' ? 'H' : ''}T` : line) + (port ? `,${port}` : '');
+      return [name, [target, parameters, LETTERS[all.emulation] ?? 'A', macro, password, setup].join('|')];
+    },
+  );
   return { text: pairs.map((line) => `${line}\r\n`).join(''), problems };
 }

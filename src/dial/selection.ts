@@ -23,5 +23,7 @@ export function selectEntries(text: string, entries: readonly Entry[]): Entry[] 
   if (exact || numbered) return exact ? [exact] : [];
   const partial = entries.filter(({ name }) => name.toLowerCase().includes(wanted));
   if (partial.length <= 1) return partial;
-  throw new UsageError(`"${text}" is in the names of ${partial.length} entries, such as ${partial[0].name} and ${partial[1].name}; give more of one.`);
+  throw new UsageError(
+    `"${text}" is in the names of ${partial.length} entries, such as ${partial[0].name} and ${partial[1].name}; give more of one.`,
+  );
 }

@@ -29,7 +29,8 @@ export function fingerprint(key: Buffer): string {
 
 function covers(patterns: string, name: string): boolean {
   const hashed = /^\|1\|(.+)\|(.+)$/.exec(patterns);
-  if (hashed) return createHmac('sha1', Buffer.from(hashed[1], 'base64')).update(name).digest('base64') === hashed[2];
+  if (hashed)
+    return createHmac('sha1', Buffer.from(hashed[1], 'base64')).update(name).digest('base64') === hashed[2];
   const matching = patterns.split(',').filter((pattern) => {
     const source = pattern.replace(/^!/, '').replace(/[^\w*?]/g, '\\$&');
     return new RegExp(`^${source.replace(/\*+/g, '.*').replaceAll('?', '.')}$`, 'i').test(name);
@@ -43,7 +44,8 @@ export function knownKeys(files: readonly string[], address: Address): KnownKey[
     readTextFile(file, SIZE_LIMIT)
       .split('\n')
       .flatMap((line, n) => {
-        const [, marker, patterns, type, key] = /^\s*(@revoked\s+)?([^\s#@]\S*)\s+(\S+)\s+(\S+)/.exec(line) ?? [];
+        const [, marker, patterns, type, key] =
+          /^\s*(@revoked\s+)?([^\s#@]\S*)\s+(\S+)\s+(\S+)/.exec(line) ?? [];
         if (!key || !covers(patterns, hostName(address))) return [];
         return { type, key: Buffer.from(key, 'base64'), revoked: Boolean(marker), place: `${file}:${n + 1}` };
       }),
@@ -54,6 +56,10 @@ export function rememberKey(file: string, address: Address, key: Buffer): void {
   attempt(`write ${file}`, () => {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     const unfinished = existsSync(file) && /[^\n]$/.test(readTextFile(file, SIZE_LIMIT).slice(-1));
-    appendFileSync(file, `${unfinished ? '\n' : ''}${hostName(address)} ${keyType(key)} ${key.toString('base64')}\n`, { mode: 0o600 });
+    appendFileSync(
+      file,
+      `${unfinished ? '\n' : ''}${hostName(address)} ${keyType(key)} ${key.toString('base64')}\n`,
+      { mode: 0o600 },
+    );
   });
 }

@@ -58,7 +58,7 @@ export interface Link {
   configure?(line: LineSettings): Promise<void>;
   /** Undefined where the port turns out to have no modem lines. */
   modemLines?(): Promise<ModemLines | undefined>;
- setModemLine?(name: 'dtr' | 'rts', on: boolean): Promise<void>;
+  setModemLine?(name: 'dtr' | 'rts', on: boolean): Promise<void>;
   /** Lets go of `device`, without hanging up, while `work` runs. */
   lend?(work: () => Promise<void>): Promise<void>;
 }

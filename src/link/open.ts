@@ -8,7 +8,11 @@ export async function openLink(target: Target, options: LinkOptions, events: Lin
     case 'serial':
       return (await import('./serial.js')).openSerial(target.path, options.settings, events);
     case 'exec':
-      return new (await import('./program.js')).ProgramLink(shellWords(target.command), options.terminal, events);
+      return new (await import('./program.js')).ProgramLink(
+        shellWords(target.command),
+        options.terminal,
+        events,
+      );
     case 'tcp':
       return (await import('./tcp.js')).openTcp(target, options.signal, events);
     case 'telnet':

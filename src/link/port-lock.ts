@@ -27,7 +27,9 @@ export function lockPort(device: string): () => void {
   let lock: ReturnType<typeof takeLock>;
   let path: string;
   try {
-    const name = realpathSync(device).replace(/^\/dev\//, '').replaceAll('/', '_');
+    const name = realpathSync(device)
+      .replace(/^\/dev\//, '')
+      .replaceAll('/', '_');
     path = join(process.env.RBCOMM_LOCK_DIR || '/var/lock', `LCK..${name}`);
     lock = takeLock(path);
   } catch {

@@ -43,7 +43,9 @@ function stablePathOf(path: string, devices: string): string | undefined {
 export function portsInSysfs(root: string, devices: string): PortInfo[] {
   // The kernel makes ttyS0 to ttyS31 whether or not there is a chip; those without have type 0.
   const isReal = (name: string): boolean =>
-    existsSync(join(devices, name)) && existsSync(join(root, name, 'device')) && attribute(join(root, name), 'type') !== '0';
+    existsSync(join(devices, name)) &&
+    existsSync(join(root, name, 'device')) &&
+    attribute(join(root, name), 'type') !== '0';
   const builtIn = (name: string): number => Number(name.startsWith('ttyS'));
   return readdirSync(root)
     .filter((name) => !/^tty\d*$/.test(name) && isReal(name))
@@ -60,7 +62,11 @@ export async function listPorts(): Promise<PortInfo[]> {
   try {
     if (process.platform === 'linux') return portsInSysfs('/sys/class/tty', '/dev');
     const found = await (await import('./serial.js')).systemBinding().list();
-    return found.map(({ path, manufacturer, serialNumber }) => ({ path, description: manufacturer ?? 'Serial port', serialNumber }));
+    return found.map(({ path, manufacturer, serialNumber }) => ({
+      path,
+      description: manufacturer ?? 'Serial port',
+      serialNumber,
+    }));
   } catch {
     return [];
   }

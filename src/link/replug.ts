@@ -25,7 +25,8 @@ export async function awaitPort(
   while (!signal.aborted) {
     if (!adapter && existsSync(path)) return path;
     const twins = (adapter ? await list() : []).filter(
-      (port) => port.serialNumber === adapter!.serialNumber && port.interfaceNumber === adapter!.interfaceNumber,
+      (port) =>
+        port.serialNumber === adapter!.serialNumber && port.interfaceNumber === adapter!.interfaceNumber,
     );
     // Cheap adapters share a serial number; among several, only the old name is safe.
     const found = twins.length > 1 ? twins.find((port) => port.path === adapter!.path) : twins[0];

@@ -16,7 +16,11 @@ const ON = { break: 5, dtr: 8, rts: 11 };
 const PATIENCE_MS = 5000;
 
 /** A serial port on another machine (RFC 2217). */
-export async function openRemotePort(address: Address, options: LinkOptions, events: LinkEvents): Promise<Link> {
+export async function openRemotePort(
+  address: Address,
+  options: LinkOptions,
+  events: LinkEvents,
+): Promise<Link> {
   const lines: ModemLines = { dtr: true, rts: true, cts: false, dsr: false, dcd: false };
   let reportsLines = false;
   let line: LineSettings = options.settings;
@@ -30,7 +34,11 @@ export async function openRemotePort(address: Address, options: LinkOptions, eve
     heard([command, ...value]) {
       if (command === ANSWER + SPEED && value.length === 4) onSpeed?.(Buffer.from(value).readUInt32BE());
       if (command !== ANSWER + MODEM_STATE) return;
-      Object.assign(lines, { cts: (value[0] & 0x10) > 0, dsr: (value[0] & 0x20) > 0, dcd: (value[0] & 0x80) > 0 });
+      Object.assign(lines, {
+        cts: (value[0] & 0x10) > 0,
+        dsr: (value[0] & 0x20) > 0,
+        dcd: (value[0] & 0x80) > 0,
+      });
       reportsLines = true;
     },
   });
@@ -45,19 +53,28 @@ export async function openRemotePort(address: Address, options: LinkOptions, eve
     request(STOP_BITS, wanted.stopBits);
     request(CONTROL, FLOW_CODES[FLOW_CONTROLS.indexOf(wanted.flow)]);
     request(SPEED, ...speed);
-    const baud = await atMost(systemClock, PATIENCE_MS, new Promise<number>((resolve) => (onSpeed = resolve)));
-    if (baud !== wanted.baud) throw new Failure(`The port on ${address.host} did not take the speed ${wanted.baud}.`);
+    const baud = await atMost(
+      systemClock,
+      PATIENCE_MS,
+      new Promise<number>((resolve) => (onSpeed = resolve)),
+    );
+    if (baud !== wanted.baud)
+      throw new Failure(`The port on ${address.host} did not take the speed ${wanted.baud}.`);
     line = wanted;
   };
-  const setModemLine = (name: 'dtr' | 'rts', on: boolean): Promise<void> => Promise.resolve(control(name, (lines[name] = on)));
+  const setModemLine = (name: 'dtr' | 'rts', on: boolean): Promise<void> =>
+    Promise.resolve(control(name, (lines[name] = on)));
 
   try {
     if (!(await atMost(systemClock, PATIENCE_MS, agreement))) {
-      throw new Failure(`${address.host} port ${address.port} does not offer RFC 2217; try telnet:// or tcp://.`);
+      throw new Failure(
+        `${address.host} port ${address.port} does not offer RFC 2217; try telnet:// or tcp://.`,
+      );
     }
     request(MODEM_STATE_MASK, 0xff);
     await configure(line);
-    for (const name of ['dtr', 'rts'] as const) if (options.settings[name] !== 'leave') await setModemLine(name, options.settings[name] === 'on');
+    for (const name of ['dtr', 'rts'] as const)
+      if (options.settings[name] !== 'leave') await setModemLine(name, options.settings[name] === 'on');
   } catch (error) {
     await link.close();
     throw error;

@@ -41,7 +41,7 @@ function portOptions(path: string, line: LineSettings): object {
     rtscts: line.flow === 'rtscts',
     xon: line.flow === 'xonxoff',
     xoff: line.flow === 'xonxoff',
-hupcl: false,
+    hupcl: false,
   };
 }
 
@@ -89,7 +89,7 @@ class SerialLink implements Link {
     private port: Port,
     private readonly binding: Binding,
     private readonly events: LinkEvents,
-private unlock: () => void,
+    private unlock: () => void,
   ) {
     this.io = this.startIo();
   }
@@ -120,12 +120,13 @@ private unlock: () => void,
     const keeper = await this.openSecondHandle(this.line).catch(() => undefined);
     this.io.stop();
     await this.port.close();
-this.unlock();
-try { await work();
+    this.unlock();
+    try {
+      await work();
     } finally {
       try {
         this.unlock = lockPort(this.device);
-this.port = await this.binding.open(portOptions(this.device, this.line));
+        this.port = await this.binding.open(portOptions(this.device, this.line));
         this.io = this.startIo();
       } catch (error) {
         this.lost(explain(this.device, this.line, error).message);
@@ -195,7 +196,11 @@ this.port = await this.binding.open(portOptions(this.device, this.line));
     if (dtr !== 'leave' || rts !== 'leave') await this.setLines('set DTR and RTS');
     // serialport can turn hang-up-on-close on, but not off.
     if (this.port.fd === undefined || process.platform === 'win32') return;
-    const args = [process.platform === 'linux' ? '-F' : '-f', this.device, dtr === 'leave' ? '-hupcl' : 'hupcl'];
+    const args = [
+      process.platform === 'linux' ? '-F' : '-f',
+      this.device,
+      dtr === 'leave' ? '-hupcl' : 'hupcl',
+    ];
     execFile('stty', args, () => {});
   }
 
@@ -243,7 +248,12 @@ async function openPatiently(binding: Binding, options: object): Promise<Port> {
   }
 }
 
-export async function openSerial(path: string, settings: PortSettings, events: LinkEvents, binding = systemBinding()): Promise<Link> {
+export async function openSerial(
+  path: string,
+  settings: PortSettings,
+  events: LinkEvents,
+  binding = systemBinding(),
+): Promise<Link> {
   let unlock: (() => void) | undefined;
   let link: SerialLink | undefined;
   try {
@@ -252,7 +262,14 @@ export async function openSerial(path: string, settings: PortSettings, events: L
       throw new Failure(`Cannot open ${path}: it is not a serial device.`);
     }
     unlock = lockPort(path);
-    link = new SerialLink(path, settings, await openPatiently(binding, portOptions(path, settings)), binding, events, unlock);
+    link = new SerialLink(
+      path,
+      settings,
+      await openPatiently(binding, portOptions(path, settings)),
+      binding,
+      events,
+      unlock,
+    );
     await link.prepare(settings);
     return link;
   } catch (error) {

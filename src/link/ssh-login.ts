@@ -14,7 +14,11 @@ async function unlockKey(path: string, { user }: LinkOptions): Promise<Ssh.Parse
   const { parseKey } = (loadPackage('ssh2') as typeof Ssh).utils;
   const bytes = readLimited(path, 1 << 20);
   let key = parseKey(bytes);
-  for (let tries = 0; key instanceof Error && /passphrase/i.test(key.message) && tries < PASSWORD_TRIES; tries++) {
+  for (
+    let tries = 0;
+    key instanceof Error && /passphrase/i.test(key.message) && tries < PASSWORD_TRIES;
+    tries++
+  ) {
     const passphrase = await user.ask({ title: `Passphrase for ${path}`, kind: 'secret' });
     if (!passphrase) break;
     key = parseKey(bytes, passphrase);
@@ -23,13 +27,20 @@ async function unlockKey(path: string, { user }: LinkOptions): Promise<Ssh.Parse
 }
 
 /** The ways to log in, in the order to try them. Each is resumed with the methods that the server still takes. */
-export async function* loginAttempts(username: string, host: string, options: LinkOptions): AsyncGenerator<Ssh.AnyAuthMethod, void, string[]> {
+export async function* loginAttempts(
+  username: string,
+  host: string,
+  options: LinkOptions,
+): AsyncGenerator<Ssh.AnyAuthMethod, void, string[]> {
   const { settings, user } = options;
   let methods = yield { type: 'none', username };
   const agent = process.env.SSH_AUTH_SOCK;
-  if (agent && !settings.sshKey && methods.includes('publickey')) methods = yield { type: 'agent', username, agent };
+  if (agent && !settings.sshKey && methods.includes('publickey'))
+    methods = yield { type: 'agent', username, agent };
 
-  const usual = ['id_ed25519', 'id_ecdsa', 'id_rsa'].map((name) => join(homedir(), '.ssh', name)).filter(existsSync);
+  const usual = ['id_ed25519', 'id_ecdsa', 'id_rsa']
+    .map((name) => join(homedir(), '.ssh', name))
+    .filter(existsSync);
   for (const path of settings.sshKey ? [expandHome(settings.sshKey)] : usual) {
     const key = methods.includes('publickey') ? await unlockKey(path, options) : undefined;
     if (key) methods = yield { type: 'publickey', username, key };
@@ -47,18 +58,28 @@ export async function* loginAttempts(username: string, host: string, options: Li
   };
   for (let tries = 0; tries < PASSWORD_TRIES && !declined; tries++) {
     let prompted = false;
-    const prompt: Ssh.KeyboardInteractiveAuthMethod['prompt'] = (_name, instructions, _language, prompts, finish) => {
+    const prompt: Ssh.KeyboardInteractiveAuthMethod['prompt'] = (
+      _name,
+      instructions,
+      _language,
+      prompts,
+      finish,
+    ) => {
       prompted = true;
       void (async () => {
         const answers: string[] = [];
-        for (const asked of prompts) answers.push(declined ? '' : await answer(asked.prompt, !asked.echo, instructions));
+        for (const asked of prompts)
+          answers.push(declined ? '' : await answer(asked.prompt, !asked.echo, instructions));
         finish(answers);
       })();
     };
-    if (methods.includes('keyboard-interactive')) methods = yield { type: 'keyboard-interactive', username, prompt };
+    if (methods.includes('keyboard-interactive'))
+      methods = yield { type: 'keyboard-interactive', username, prompt };
     if (prompted || !methods.includes('password')) continue;
     const password = await answer('Password:', true);
     if (!declined) methods = yield { type: 'password', username, password };
   }
-  throw new Failure(`Cannot log in to ${host} as ${username}: it takes ${methods.join(', ')}, and nothing that was offered worked.`);
+  throw new Failure(
+    `Cannot log in to ${host} as ${username}: it takes ${methods.join(', ')}, and nothing that was offered worked.`,
+  );
 }

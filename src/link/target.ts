@@ -10,7 +10,8 @@ export type Target =
 const USUAL_PORTS = { telnet: 23, ssh: 22, tcp: 0, rfc2217: 0 };
 type NetworkKind = keyof typeof USUAL_PORTS;
 
-const FORMS = 'a serial device such as /dev/ttyUSB0, telnet://HOST, ssh://USER@HOST, tcp://HOST:PORT, rfc2217://HOST:PORT or exec:COMMAND';
+const FORMS =
+  'a serial device such as /dev/ttyUSB0, telnet://HOST, ssh://USER@HOST, tcp://HOST:PORT, rfc2217://HOST:PORT or exec:COMMAND';
 
 /** The device for a COM number: from the settings, or the system's own port of that number. */
 export function comPort(number: number, ports: readonly string[]): string {
@@ -18,7 +19,8 @@ export function comPort(number: number, ports: readonly string[]): string {
 }
 
 function networkTarget(kind: NetworkKind, text: string): Target {
-  if (/\/\/[^/]*:.*@/.test(text)) throw new UsageError('An address cannot hold a password; put it in a directory entry.');
+  if (/\/\/[^/]*:.*@/.test(text))
+    throw new UsageError('An address cannot hold a password; put it in a directory entry.');
   const match = /^\w+:\/\/(?:([^/]+)@)?(?:\[([^\]]+)\]|([^\s:/@[\]]+))(?::(\d+))?\/?$/.exec(text);
   const port = Number(match?.[4] ?? USUAL_PORTS[kind]);
   if (!match || port < 1 || port > 65535) {
@@ -54,6 +56,6 @@ export function completeAddress(typed: string): string {
   const text = typed.trim();
   if (/^(exec:|com\d+:?$)|[/\\]/i.test(text)) return text;
   if (/^tty\w+$/.test(text)) return `/dev/${text}`;
-if (/^ssh\s|@/i.test(text)) return `ssh://${text.replace(/^ssh\s+/i, '')}`;
+  if (/^ssh\s|@/i.test(text)) return `ssh://${text.replace(/^ssh\s+/i, '')}`;
   return `telnet://${text.replace(/^telnet\s+/i, '').replace(/\s+/, ':')}`;
 }

@@ -16,7 +16,9 @@ export interface Address {
 
 export function cannotConnect({ host, port }: Address, error: unknown): Failure {
   const unknown = errorCode(error) === 'ENOTFOUND' || errorCode(error) === 'EAI_AGAIN';
-  return new Failure(`Cannot connect to ${host} port ${port}: ${unknown ? 'the name was not found' : reasonOf(error)}.`);
+  return new Failure(
+    `Cannot connect to ${host} port ${port}: ${unknown ? 'the name was not found' : reasonOf(error)}.`,
+  );
 }
 
 export async function openTcp(
@@ -36,7 +38,7 @@ export async function openTcp(
     await once(socket, 'connect', { signal });
   } catch (error) {
     socket.destroy();
-throw cannotConnect({ host, port }, error);
+    throw cannotConnect({ host, port }, error);
   }
   socket.setTimeout(0).setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
 

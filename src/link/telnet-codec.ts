@@ -56,7 +56,14 @@ export class TelnetCodec {
   constructor(
     private readonly send: (bytes: Uint8Array) => void,
     private readonly terminal: { type: string; columns: number; rows: number },
-private readonly extension?: TelnetExtension,) { this.ours = new Options([BINARY, SUPPRESS_GO_AHEAD, TERMINAL_TYPE, WINDOW_SIZE, extension?.option ?? BINARY], WILL, WONT, send);
+    private readonly extension?: TelnetExtension,
+  ) {
+    this.ours = new Options(
+      [BINARY, SUPPRESS_GO_AHEAD, TERMINAL_TYPE, WINDOW_SIZE, extension?.option ?? BINARY],
+      WILL,
+      WONT,
+      send,
+    );
     this.theirs = new Options([BINARY, SUPPRESS_GO_AHEAD, ECHO], DO, DONT, send);
   }
 
@@ -64,7 +71,7 @@ private readonly extension?: TelnetExtension,) { this.ours = new Options([BINARY
   start(): void {
     for (const option of [BINARY, TERMINAL_TYPE, WINDOW_SIZE]) this.ours.ask(option);
     for (const option of [BINARY, SUPPRESS_GO_AHEAD]) this.theirs.ask(option);
-if (this.extension) this.ours.ask(this.extension.option);
+    if (this.extension) this.ours.ask(this.extension.option);
   }
 
   get isBinary(): boolean {
@@ -131,7 +138,7 @@ if (this.extension) this.ours.ask(this.extension.option);
       else if (this.sub.push(byte) < MAX_SUBNEGOTIATION) this.state = 'sub';
     } else if (state === 'sub-command' && byte === SE) {
       if (this.sub[0] === this.extension?.option) this.extension?.heard(this.sub.slice(1));
-const askedForType = this.sub[0] === TERMINAL_TYPE && this.sub[1] === SEND;
+      const askedForType = this.sub[0] === TERMINAL_TYPE && this.sub[1] === SEND;
       if (askedForType) this.subnegotiate(TERMINAL_TYPE, [IS, ...bytesOf(this.terminal.type)]);
     } else if (byte === SB) {
       this.state = 'sub';
@@ -143,7 +150,7 @@ const askedForType = this.sub[0] === TERMINAL_TYPE && this.sub[1] === SEND;
   }
 
   private negotiate(option: number): void {
-if (option === this.extension?.option && this.verb >= DO) this.extension.answered(this.verb === DO);
+    if (option === this.extension?.option && this.verb >= DO) this.extension.answered(this.verb === DO);
     if (this.verb === WILL || this.verb === WONT) this.theirs.heard(option, this.verb === WILL);
     else if (this.ours.heard(option, this.verb === DO) && option === WINDOW_SIZE) {
       this.resize(this.terminal.columns, this.terminal.rows);

@@ -10,7 +10,12 @@ export async function openTelnet(address: Address, options: LinkOptions, events:
   return (await connectTelnet(address, options, events)).link;
 }
 
-export async function connectTelnet(address: Address, options: LinkOptions, events: LinkEvents, extension?: TelnetExtension): Promise<{ link: Link; codec: TelnetCodec }> {
+export async function connectTelnet(
+  address: Address,
+  options: LinkOptions,
+  events: LinkEvents,
+  extension?: TelnetExtension,
+): Promise<{ link: Link; codec: TelnetCodec }> {
   const send = (bytes: Uint8Array): void => void (tcp.backlog < MAX_BACKLOG_FOR_REPLIES && tcp.write(bytes));
   const codec = new TelnetCodec(send, { ...options.terminal }, extension);
   const tcp = await openTcp(address, options.signal, {
@@ -21,7 +26,8 @@ export async function connectTelnet(address: Address, options: LinkOptions, even
     closed: (reason) => events.closed(reason),
   });
   codec.start();
-  const link: Link = { reliable: true,
+  const link: Link = {
+    reliable: true,
     get backlog() {
       return tcp.backlog;
     },
@@ -39,5 +45,5 @@ export async function connectTelnet(address: Address, options: LinkOptions, even
     resize: (columns, rows) => codec.resize(columns, rows),
     sendBreak: () => Promise.resolve(codec.sendBreak()),
   };
-return { link, codec };
+  return { link, codec };
 }

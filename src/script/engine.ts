@@ -30,8 +30,8 @@ export class Engine {
   /** The next hang-up leaves DTR low. */
   leaveDtrLow = false;
   /** Keys that Kermit's SET KEY has given a text to send. */
-readonly keyTexts = new Map<string, string>();
-private shipped?: Program[];
+  readonly keyTexts = new Map<string, string>();
+  private shipped?: Program[];
   private readonly underWay = new Map<string, { path: string; fiber: Fiber }>();
   private readonly states = new Map<unknown, unknown>();
 
@@ -135,8 +135,8 @@ private shipped?: Program[];
     }
     if (!defaultsOnly && this.runtime.offerKey(key)) return true;
     const text = defaultsOnly ? undefined : this.keyTexts.get(keyLabel(key));
-if (text !== undefined) return (this.commands.sendText(text), true);
-for (const program of defaultsOnly ? this.defaults.slice(-1) : [this.program, ...this.defaults]) {
+    if (text !== undefined) return (this.commands.sendText(text), true);
+    for (const program of defaultsOnly ? this.defaults.slice(-1) : [this.program, ...this.defaults]) {
       const label = labelsOf(key).find((candidate) => program.bindings.has(candidate));
       if (label === undefined) continue;
       scheduler.start(this.macroAt(program, program.bindings.get(label)!), program !== this.program);

@@ -56,9 +56,9 @@ export interface Callable {
 }
 
 export interface DialCommands {
-dialEntries(entries: Callable[], options: DialOptions): Promise<DialResult>;
-/** Opens a target without calling anyone; an empty one closes the connection. */
-openLine(target: string): Promise<void>;
+  dialEntries(entries: Callable[], options: DialOptions): Promise<DialResult>;
+  /** Opens a target without calling anyone; an empty one closes the connection. */
+  openLine(target: string): Promise<void>;
   /** `which` is a list of entries as the user would type it; without it the directory opens. */
   dial(which: string | undefined, options: DialOptions): Promise<DialResult>;
   dialNumber(number: string, options: DialOptions): Promise<DialResult>;
@@ -88,8 +88,8 @@ export interface TransferRequest {
   /** The name that the other side is told. */
   sendAs?: string;
   existing?: 'rename' | 'overwrite' | 'skip';
-deletePartial?: boolean;
-kermit?: KermitOptions;
+  deletePartial?: boolean;
+  kermit?: KermitOptions;
   /** For this transfer only. */
   settings?: Partial<Settings>;
 }
@@ -124,8 +124,8 @@ export interface KermitCommands {
 }
 
 export interface ScreenCommands {
-/** A command's output, on lines of its own. */
-print(text: string): void;
+  /** A command's output, on lines of its own. */
+  print(text: string): void;
   /** Bytes for the emulator, as if received. */
   emulate(text: string): void;
   /** Text with the attribute codes of help files. At a position (from 0), the cursor does not move. */
@@ -186,7 +186,9 @@ export interface SystemCommands {
 
 export type Commands = LineCommands &
   DialCommands &
-  TransferCommands & KermitCommands & ScreenCommands &
+  TransferCommands &
+  KermitCommands &
+  ScreenCommands &
   WindowCommands &
   SystemCommands;
 
@@ -195,10 +197,10 @@ export interface Facts {
   readonly settings: Settings;
   readonly substitutions: Substitutions;
   readonly folder: string;
-/** Undefined while there is no connection. */
-readonly target: string | undefined;
-/** The report of it. */
-readonly lastTransfer: string[];
+  /** Undefined while there is no connection. */
+  readonly target: string | undefined;
+  /** The report of it. */
+  readonly lastTransfer: string[];
   readonly logPath: string | undefined;
   readonly logFailed: boolean;
   /** Received and not yet shown. */

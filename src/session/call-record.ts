@@ -52,7 +52,13 @@ export class CallRecord {
     const path = resolve(settingsFile.folder, expandHome(settings.usageLog));
     const line = [formatDateTime(new Date()), what, name, target, detail].map(printable).join('\t');
     try {
-      attempt(`write the usage log ${path}`, () => (mkdirSync(dirname(path), { recursive: true }), appendFileSync(path, `${line}\n`, { mode: 0o600 })));
+      attempt(
+        `write the usage log ${path}`,
+        () => (
+          mkdirSync(dirname(path), { recursive: true }),
+          appendFileSync(path, `${line}\n`, { mode: 0o600 })
+        ),
+      );
     } catch (error) {
       seat.record((error as Failure).message, true);
     }

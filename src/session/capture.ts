@@ -15,7 +15,10 @@ function endOfRecording(fd: number, path: string): number | undefined {
   if (size === 0) return undefined;
   const tail = Buffer.alloc(Math.min(size, TAIL_SIZE));
   readSync(fd, tail, 0, tail.length, size - tail.length);
-  const last = tail.toString('latin1').split('\n').findLast((line) => /^(\[[\d.]+,|\{"version":)/.test(line));
+  const last = tail
+    .toString('latin1')
+    .split('\n')
+    .findLast((line) => /^(\[[\d.]+,|\{"version":)/.test(line));
   if (!last) throw new Failure(`${path} holds something other than an asciicast; give another name.`);
   if (tail.at(-1) !== 0x0a) writeFileSync(fd, '\n');
   return parseFloat(last.slice(1)) || 0;
@@ -38,7 +41,10 @@ export class Capture {
     const header = { version: 2, width: columns, height: rows, timestamp: Math.floor(Date.now() / 1000) };
     if (end === undefined) this.append(`${JSON.stringify(header)}\n`);
     const decoder = iconv().getDecoder(isUtf8Name(encoding) ? 'utf8' : encoding);
-    this.recording = { startedAt: performance.now() - (end ?? 0) * 1000, decode: (bytes) => decoder.write(Buffer.from(bytes)) };
+    this.recording = {
+      startedAt: performance.now() - (end ?? 0) * 1000,
+      decode: (bytes) => decoder.write(Buffer.from(bytes)),
+    };
   }
 
   write(bytes: Uint8Array): void {

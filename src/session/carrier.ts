@@ -65,9 +65,10 @@ export class Carrier {
     if (!this.isPort || (this.wired && !this.present)) return;
     const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     // A flood is searched natively, and turned into a string only if it has one of the words.
-    const isWorthReading = bytes.length < 2 * TAIL || buffer.includes(this.present ? 'NO CARRIER' : 'CONNECT');
+    const isWorthReading =
+      bytes.length < 2 * TAIL || buffer.includes(this.present ? 'NO CARRIER' : 'CONNECT');
     let text = this.tail + buffer.toString('latin1', 0, isWorthReading ? undefined : TAIL);
-    for (let found; (found = RESULTS[this.present ? 'loss' : 'connect'].exec(text)); ) {
+    for (let found; (found = RESULTS[this.present ? 'loss' : 'connect'].exec(text));) {
       text = text.slice(found.index + found[0].length - 1);
       if (!this.wired) this.set(!this.present);
     }

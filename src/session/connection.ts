@@ -86,7 +86,11 @@ export class Connection {
     this.session.seat.changed();
   }
 
-  private async attach(target: Target | undefined, opener: Opener | undefined, signal: AbortSignal): Promise<void> {
+  private async attach(
+    target: Target | undefined,
+    opener: Opener | undefined,
+    signal: AbortSignal,
+  ): Promise<void> {
     const { session } = this;
     const { router, traffic, display } = session;
     const { columns, rows } = session.terminal.screen;
@@ -154,7 +158,8 @@ export class Connection {
         return session.seat.record(`${found} is back.`);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
-        if (error.message !== complaint && existsSync(found!)) session.seat.record((complaint = error.message), true);
+        if (error.message !== complaint && existsSync(found!))
+          session.seat.record((complaint = error.message), true);
       }
     }
   }

@@ -71,7 +71,11 @@ export class Controller {
       ...windowCommands(this),
       ...systemCommands(this),
     };
-    const runtime = new Runtime(session.clock, { stopped: (reason) => this.stopped(reason), changed: () => this.changed(), hold: () => this.hold() });
+    const runtime = new Runtime(session.clock, {
+      stopped: (reason) => this.stopped(reason),
+      changed: () => this.changed(),
+      hold: () => this.hold(),
+    });
     this.engine = new Engine(runtime, this.commands, factsOf(this));
     this.engine.onLoad = () => this.watchProgram();
     session.router.watcher = runtime;
@@ -86,14 +90,27 @@ export class Controller {
 
   get directory(): Directory {
     const { settings, settingsFile } = this.session;
-    if (this.openDirectory?.name !== settings.directory) this.openDirectory = { name: settings.directory, directory: directoryAt(settings.directory, settingsFile.folder) };
+    if (this.openDirectory?.name !== settings.directory)
+      this.openDirectory = {
+        name: settings.directory,
+        directory: directoryAt(settings.directory, settingsFile.folder),
+      };
     return this.openDirectory.directory;
   }
 
   get substitutions(): Substitutions {
     const { settings, link, connection, entry, cutBuffer } = this.session;
     const port = link?.device ?? connection.target;
-    return { a: '0', i: '0', C: cutBuffer, M: this.engine.name, N: entry?.name ?? connection.target, p: port, P: compactLineSettings(settings), s: String(settings.baud) };
+    return {
+      a: '0',
+      i: '0',
+      C: cutBuffer,
+      M: this.engine.name,
+      N: entry?.name ?? connection.target,
+      p: port,
+      P: compactLineSettings(settings),
+      s: String(settings.baud),
+    };
   }
 
   /** By the clock: when the call, or else the connection, began. */
@@ -117,7 +134,13 @@ export class Controller {
     if (label !== 'Enter' || session.connection.state !== 'closed') return session.sendKey(key);
     const { target } = session.connection;
     const again = session.entry ?? (target ? manualEntry(target) : undefined);
-    this.start(this.discarding(engine.dialing(() => (again ? commands.dialEntries([again], { rounds: 1 }) : commands.dial(undefined, { rounds: 1 })))));
+    this.start(
+      this.discarding(
+        engine.dialing(() =>
+          again ? commands.dialEntries([again], { rounds: 1 }) : commands.dial(undefined, { rounds: 1 }),
+        ),
+      ),
+    );
   }
 
   setAutoStart(on: boolean): void {
@@ -166,7 +189,7 @@ export class Controller {
   private async drain(): Promise<void> {
     const { link, clock, seat } = this.session;
     const patience = PATIENCE_MS[seat.hasScreen ? 'attended' : 'unattended'];
-    for (let before = Infinity; link && link.backlog > 0 && link.backlog < before; ) {
+    for (let before = Infinity; link && link.backlog > 0 && link.backlog < before;) {
       before = link.backlog;
       await atMost(clock, patience, link.drained());
       if (seat.hasScreen) return;
@@ -238,18 +261,44 @@ function factsOf(controller: Controller): Facts {
   return {
     folder: session.settingsFile.folder,
     typeahead: session.typeahead,
-    get settings() { return session.settings; },
-    get substitutions() { return controller.substitutions; },
-    get target() { return (session.link && session.connection.target) || undefined; },
-    get logPath() { return session.display.log?.path; },
-    get logFailed() { return session.display.logFailed; },
-    get bytesWaiting() { return session.router.waiting; },
-    get onlineMs() { return session.clock.now() - (controller.onlineSince ?? session.clock.now()); },
-    get connectSpeed() { return controller.dialer.call.speed; },
-    get transfersMade() { return controller.transfersMade; },
-    get lastTransfer() { return controller.lastTransfer; },
-    get hasScreen() { return session.seat.hasScreen; },
-    get cutBuffer() { return session.cutBuffer; },
-    set cutBuffer(text) { session.cutBuffer = text; },
+    get settings() {
+      return session.settings;
+    },
+    get substitutions() {
+      return controller.substitutions;
+    },
+    get target() {
+      return (session.link && session.connection.target) || undefined;
+    },
+    get logPath() {
+      return session.display.log?.path;
+    },
+    get logFailed() {
+      return session.display.logFailed;
+    },
+    get bytesWaiting() {
+      return session.router.waiting;
+    },
+    get onlineMs() {
+      return session.clock.now() - (controller.onlineSince ?? session.clock.now());
+    },
+    get connectSpeed() {
+      return controller.dialer.call.speed;
+    },
+    get transfersMade() {
+      return controller.transfersMade;
+    },
+    get lastTransfer() {
+      return controller.lastTransfer;
+    },
+    get hasScreen() {
+      return session.seat.hasScreen;
+    },
+    get cutBuffer() {
+      return session.cutBuffer;
+    },
+    set cutBuffer(text) {
+      session.cutBuffer = text;
+    },
   };
 }

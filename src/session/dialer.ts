@@ -36,8 +36,8 @@ export class Dialer {
   private initialised?: object;
   /** The carrier is a cable's, with no modem to hang up. */
   isDirect = false;
-/** The dialer made a call, and nobody has yet been told of its end. */
-hadCall = false;
+  /** The dialer made a call, and nobody has yet been told of its end. */
+  hadCall = false;
 
   constructor(private readonly session: Session) {
     this.call = new CallRecord(session);
@@ -54,7 +54,14 @@ hadCall = false;
       wish = what;
       interrupt();
     };
-    const progress: DialProgress = { entry: queue[0], attempt: 0, stage: '', lastResult: '', skip: request('skip'), stop: request('stop') };
+    const progress: DialProgress = {
+      entry: queue[0],
+      attempt: 0,
+      stage: '',
+      lastResult: '',
+      skip: request('skip'),
+      stop: request('stop'),
+    };
     const onChannel = <T>(work: (modem: Modem, channel: Channel) => Promise<T>): Promise<T> =>
       this.withModem((modem, channel) => {
         interrupt = () => channel.interrupt(new Interrupted());
@@ -74,17 +81,20 @@ hadCall = false;
         await this.setUp(modem, entry);
         stage('Dialing', session.settings.dialSeconds);
         const command = dialCommand(entry.target, session.settings, this.expand);
-        return modem.dial(command, (word) => void ((progress.stage = word), session.seat.changed())).catch(async (error: unknown) => {
-          if (error instanceof Interrupted) await modem.abortCall();
-          throw error;
-        });
+        return modem
+          .dial(command, (word) => void ((progress.stage = word), session.seat.changed()))
+          .catch(async (error: unknown) => {
+            if (error instanceof Interrupted) await modem.abortCall();
+            throw error;
+          });
       });
     };
 
     const rest = async (): Promise<string | undefined> => {
       const seconds = session.settings.redialSeconds;
       stage('Waiting to try again', seconds);
-      if (session.link && usesModem(progress.entry)) return onChannel((modem) => modem.listenFor(interruptions, seconds * 1000));
+      if (session.link && usesModem(progress.entry))
+        return onChannel((modem) => modem.listenFor(interruptions, seconds * 1000));
       return new Promise((resolve) => {
         const cancel = session.clock.after(seconds * 1000, () => resolve(undefined));
         interrupt = () => (cancel(), resolve(undefined));
@@ -98,14 +108,20 @@ hadCall = false;
       for (let n = 0; wish !== 'stop' && n < queue.length * (rounds || Infinity); n++) {
         const entry = queue[n % queue.length];
         try {
-          const heard = n > 0 && wish !== 'skip' ? await rest().catch((error: unknown) => (error instanceof Interrupted ? undefined : Promise.reject(error))) : undefined;
+          const heard =
+            n > 0 && wish !== 'skip'
+              ? await rest().catch((error: unknown) =>
+                  error instanceof Interrupted ? undefined : Promise.reject(error),
+                )
+              : undefined;
           if (heard) return { outcome: 'interrupted', response: heard };
           if ((wish as string) === 'stop') break;
           wish = undefined;
           Object.assign(progress, { entry, attempt: n + 1 });
           const attempt = await tryEntry(entry);
           result = attempt;
-          if (attempt.outcome === 'connected') return await this.answered(entry, attempt, session.clock.now() - startedAt);
+          if (attempt.outcome === 'connected')
+            return await this.answered(entry, attempt, session.clock.now() - startedAt);
         } catch (error) {
           if (!(error instanceof Failure)) throw error;
           result = { outcome: 'failed', response: wish ? 'Skipped' : error.message };
@@ -119,7 +135,11 @@ hadCall = false;
       hide();
     }
     if (wish === 'stop') return { outcome: 'stopped', response: '' };
-    if (result.outcome !== 'nothing') session.seat.record(/\.$/.test(result.response) ? result.response : `${progress.entry.name}: ${result.response}`, true);
+    if (result.outcome !== 'nothing')
+      session.seat.record(
+        /\.$/.test(result.response) ? result.response : `${progress.entry.name}: ${result.response}`,
+        true,
+      );
     return result;
   }
 
@@ -127,8 +147,9 @@ hadCall = false;
   async hangUp(leaveDtrLow = false): Promise<void> {
     const { session } = this;
     const { carrier, link } = session;
-this.hadCall = false;
-    const isModem = carrier.isPort || (this.call.entry !== undefined && isPhoneNumber(this.call.entry.target));
+    this.hadCall = false;
+    const isModem =
+      carrier.isPort || (this.call.entry !== undefined && isPhoneNumber(this.call.entry.target));
     if (!link || !isModem) return session.connection.close();
     const wasOnline = carrier.isPresent;
     if (carrier.lines) {
@@ -163,7 +184,8 @@ this.hadCall = false;
   private async openModem(): Promise<void> {
     const { connection, carrier, settings, entry } = this.session;
     const inUse = carrier.isPort ? connection.target : '';
-    const target = this.modem || entry?.settings.modem || inUse || settings.modem || comPort(1, settings.ports);
+    const target =
+      this.modem || entry?.settings.modem || inUse || settings.modem || comPort(1, settings.ports);
     if (!connection.link || connection.target !== target) await connection.open(target);
   }
 
@@ -194,7 +216,7 @@ this.hadCall = false;
     if (speed && session.settings.autoBaud) await session.adjust({ baud: speed });
     session.carrier.set(true);
     this.call.begin(entry, response, speed);
-this.hadCall = true;
+    this.hadCall = true;
     if (isPhoneNumber(entry.target)) session.seat.record(`${entry.name}: ${response}`);
     return { ...macrosOf(entry), outcome: 'connected', response, waited: tookMs > LONG_WAIT_MS };
   }

@@ -1,4 +1,3 @@
-import { bytesOf } from '../base/byte-buffer.js';
 import type { Clock } from '../base/clock.js';
 import { Failure } from '../base/errors.js';
 import { encodingOf, type Settings } from '../base/settings.js';
@@ -8,10 +7,9 @@ import { type Size, Terminal, type TerminalHost, type TerminalOptions } from '..
 import { Transcript } from '../terminal/transcript.js';
 import { Capture, type LogFormat } from './capture.js';
 import { Timestamps } from './timestamps.js';
+import { LineEnds } from './line-ends.js';
 
 export const CHAT_ROWS = 4;
-
-const LINE_ENDS = { lf: /\r?\n/g, cr: /\r\n?/g, any: /\r\n?|\n/g };
 
 /** Where received bytes go when nobody has borrowed the line: the screens, and the log. */
 export class Display {
@@ -28,7 +26,7 @@ export class Display {
   private listener?: (text: Uint8Array) => void;
   private readonly transcript = new Transcript();
   private readonly timestamps: Timestamps;
-  private afterCr = false;
+  private readonly lineEnds = new LineEnds();
 
   constructor(
     size: Size,
@@ -55,7 +53,9 @@ export class Display {
 
   setChat(on: boolean): void {
     const size = { columns: this.screens.visible.screen.columns, rows: CHAT_ROWS };
-    this.chat = on ? new Terminal(size, { emulation: 'tty', encoding: encodingOf(this.settings) }) : undefined;
+    this.chat = on
+      ? new Terminal(size, { emulation: 'tty', encoding: encodingOf(this.settings) })
+      : undefined;
   }
 
   openLog(path: string, format: LogFormat = this.settings.logFormat): void {
@@ -68,7 +68,8 @@ export class Display {
 
   closeLog(): void {
     const { grid } = this.screens.visible.screen;
-    if (this.logFormat === 'screen' && !this.logFailed) for (const line of grid.lines.slice(0, grid.rowsInUse)) this.logLine(line);
+    if (this.logFormat === 'screen' && !this.logFailed)
+      for (const line of grid.lines.slice(0, grid.rowsInUse)) this.logLine(line);
     this.log?.close();
     this.log = undefined;
     this.configure(this.settings);
@@ -83,7 +84,7 @@ export class Display {
     if (this.muted) return;
     const { receiveNewline, timestamps } = this.settings;
     const { screen } = this.screens.active;
-    let shown = receiveNewline === 'crlf' ? bytes : this.withLineEnds(bytes, receiveNewline);
+    let shown = this.lineEnds.convert(bytes, receiveNewline);
     if (this.logFormat === 'asciicast') this.writeLog(shown);
     if (timestamps !== 'off' && screen.grid === screen.main) shown = this.timestamps.add(shown, timestamps);
     this.screens.write(shown);
@@ -123,14 +124,6 @@ export class Display {
     this.writeLog(Buffer.from(`${line.text()}\n`));
   }
 
-  private withLineEnds(bytes: Uint8Array, kind: keyof typeof LINE_ENDS): Uint8Array {
-    const text = Buffer.from(bytes).toString('latin1');
-    const rest = this.afterCr && kind !== 'lf' ? text.replace(/^\n/, '') : text;
-    const start = this.afterCr && kind === 'lf' && text.startsWith('\n') ? 1 : 0;
-    this.afterCr = text.endsWith('\r');
-    return bytesOf(rest.replace(LINE_ENDS[kind], '\r\n').slice(start));
-  }
-
   private passOnText(): void {
     const { buffer } = this.transcript;
     if (buffer.length === 0) return;
@@ -143,6 +136,15 @@ export class Display {
     const { emulation, answerback, iceColors, visualBell, music, verbose } = this.settings;
     const encoding = encodingOf(this.settings);
     const showControls = verbose && !this.log;
-    return { emulation, encoding, answerback, iceColors, visualBell, music: music !== 'off', showControls, keepCleared: true };
+    return {
+      emulation,
+      encoding,
+      answerback,
+      iceColors,
+      visualBell,
+      music: music !== 'off',
+      showControls,
+      keepCleared: true,
+    };
   }
 }

@@ -18,7 +18,11 @@ export function titleOf(method: Method): string {
 }
 
 /** What the menu offers. A driver in the settings replaces whatever had its letter, and a macro file's replaces that. */
-export function methodsFor({ drivers }: Settings, direction: Direction, overrides: readonly TransferOverride[] = []): Method[] {
+export function methodsFor(
+  { drivers }: Settings,
+  direction: Direction,
+  overrides: readonly TransferOverride[] = [],
+): Method[] {
   const presets = PRESET_DRIVERS.filter((driver) => isInstalled(driver[direction].split(' ')[0]));
   const own = overrides
     .filter((override) => override.direction === direction)
@@ -35,8 +39,17 @@ export function driverNamed({ drivers }: Settings, name: string, direction: Dire
 }
 
 /** By menu letter, or by the name of a driver or protocol. */
-export function methodNamed(name: string, settings: Settings, direction: Direction, overrides?: readonly TransferOverride[]): Method {
-  const lettered = name.length === 1 && methodsFor(settings, direction, overrides).find(({ letter }) => letter.toUpperCase() === name.toUpperCase());
+export function methodNamed(
+  name: string,
+  settings: Settings,
+  direction: Direction,
+  overrides?: readonly TransferOverride[],
+): Method {
+  const lettered =
+    name.length === 1 &&
+    methodsFor(settings, direction, overrides).find(
+      ({ letter }) => letter.toUpperCase() === name.toUpperCase(),
+    );
   const driver = lettered || driverNamed(settings, /^p$/i.test(name) ? 'Puma' : name, direction);
   if (!driver && /^(p|puma|mpt)$/i.test(name)) throw unpublished('Puma');
   return driver ?? protocolNamed(name);

@@ -23,7 +23,8 @@ export class Paster {
     const { session } = this;
     const { charDelayMs, lineDelayMs, pacePrompt, sendNewline } = session.settings;
     const bytes = encodePaste(session.terminal, text);
-    const isSimple = !charDelayMs && !lineDelayMs && !pacePrompt && sendNewline === 'cr' && bytes.length <= SMALL;
+    const isSimple =
+      !charDelayMs && !lineDelayMs && !pacePrompt && sendNewline === 'cr' && bytes.length <= SMALL;
     if (isSimple && this.waiting === 0) return session.send(bytes);
     this.type(bytes).catch((error: unknown) => {
       if (!(error instanceof Failure)) throw error;
@@ -37,10 +38,13 @@ export class Paster {
     const { session, cancellations } = this;
     const work = async (channel: Channel): Promise<void> => {
       this.channel = channel;
-      await new Typist(channel, { ...session.settings, paceChar: '', ...changes }).type(bytes.toString('latin1'), (count) => {
-        this.fraction = count / bytes.length;
-        session.seat.changed();
-      });
+      await new Typist(channel, { ...session.settings, paceChar: '', ...changes }).type(
+        bytes.toString('latin1'),
+        (count) => {
+          this.fraction = count / bytes.length;
+          session.seat.changed();
+        },
+      );
     };
     const start = async (): Promise<void> => {
       try {

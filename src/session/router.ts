@@ -35,8 +35,8 @@ export class Router {
   readonly detector = new StartDetector<() => void>();
   watcher?: Watcher;
   stripParity = false;
-/** Translates bytes before they are watched and shown. */
-table?: Uint8Array;
+  /** Translates bytes before they are watched and shown. */
+  table?: Uint8Array;
   /** Set by `show` to be told when the line falls idle. */
   wantsIdle = false;
   private readonly inbox = new ByteBuffer(1 << 16);
@@ -45,8 +45,8 @@ table?: Uint8Array;
   private shown = 0;
   private borrower?: { channel: Channel; leavesScreen: boolean };
   private holds = 0;
-/** The link has gone, and who to tell once its last bytes have had their turn. */
-private ending?: { reason: string; done(): void };
+  /** The link has gone, and who to tell once its last bytes have had their turn. */
+  private ending?: { reason: string; done(): void };
   private routing = false;
   private throttled = false;
   private readonly nextSlice: Alarm;
@@ -65,11 +65,11 @@ private ending?: { reason: string; done(): void };
   }
 
   /** The terminal is cut off from the line. */
-get isTaken(): boolean {
-return this.borrower?.leavesScreen === false;
-}
+  get isTaken(): boolean {
+    return this.borrower?.leavesScreen === false;
+  }
 
-/** Bytes received and not yet shown. */
+  /** Bytes received and not yet shown. */
   get waiting(): number {
     return this.inbox.length - this.position - this.shown;
   }
@@ -87,7 +87,7 @@ return this.borrower?.leavesScreen === false;
   /** With `leavesScreen` the channel gets copies, and the terminal goes on as usual. */
   lend(channel: Channel, leavesScreen = false): void {
     this.borrower = { channel, leavesScreen };
-if (this.ending) channel.close(this.ending.reason);
+    if (this.ending) channel.close(this.ending.reason);
     if (leavesScreen) return;
     channel.push(this.inbox.bytes.subarray(this.position + this.shown, this.inbox.length));
     this.discard();
@@ -99,21 +99,21 @@ if (this.ending) channel.close(this.ending.reason);
     this.borrower = undefined;
     const unused = borrower?.channel.release();
     if (unused && !borrower?.leavesScreen) this.receive(unused);
-else this.route();
+    else this.route();
   }
 
   /** Tells a borrower that the line has gone. */
   close(reason: string): void {
- this.ending = undefined;
- this.borrower?.channel.close(reason);
-}
+    this.ending = undefined;
+    this.borrower?.channel.close(reason);
+  }
 
-/** No more bytes will come. Those that are waiting are routed first, and may still start a download. */
-end(reason: string, done: () => void): void {
- this.close(reason);
- this.ending = { reason, done };
- this.route();
-}
+  /** No more bytes will come. Those that are waiting are routed first, and may still start a download. */
+  end(reason: string, done: () => void): void {
+    this.close(reason);
+    this.ending = { reason, done };
+    this.route();
+  }
 
   /** Keeps received bytes waiting until the returned function is called. */
   hold(): () => void {
@@ -145,7 +145,7 @@ end(reason: string, done: () => void): void {
   }
 
   private route(flushing = this.ending !== undefined): void {
-if (this.routing) return;
+    if (this.routing) return;
     this.routing = true;
     const until = this.clock.now() + TIME_SLICE_MS;
     try {
@@ -162,12 +162,12 @@ if (this.routing) return;
     this.updateThrottle();
     if (!flushing && this.holds === 0 && (this.waiting > 0 || this.wantsIdle)) this.quiet.set(UNDECIDED_MS);
     else this.quiet.cancel();
- const { ending } = this;
- if (!ending || this.holds > 0 || this.borrower || this.waiting > 0) return;
- this.ending = undefined;
- this.routes.idle();
- ending.done();
-}
+    const { ending } = this;
+    if (!ending || this.holds > 0 || this.borrower || this.waiting > 0) return;
+    this.ending = undefined;
+    this.routes.idle();
+    ending.done();
+  }
 
   /** Returns false if nothing more can be decided until more comes. */
   private routeSlice(flushing: boolean): boolean {
@@ -178,9 +178,9 @@ if (this.routing) return;
     const limit = sighting && !sighting.match && flushing ? bytes.length : settled;
 
     const received = bytes.subarray(Math.min(this.shown, limit), limit);
- let fresh: Uint8Array = this.stripParity ? received.map((byte) => byte & 0x7f) : received;
- const { table } = this;
- if (table) fresh = fresh.map((byte) => table[byte]);
+    let fresh: Uint8Array = this.stripParity ? received.map((byte) => byte & 0x7f) : received;
+    const { table } = this;
+    if (table) fresh = fresh.map((byte) => table[byte]);
     const matchEnd = fresh.length > 0 ? (this.watcher?.scan(fresh) ?? -1) : -1;
     if (matchEnd >= 0) fresh = fresh.subarray(0, matchEnd);
     const passed = Math.min(settled, this.shown + fresh.length);

@@ -22,6 +22,8 @@ export interface DirectoryView {
 export type DirectoryChoice =
   | { action: 'dial'; entries: Entry[]; list?: string }
   | { action: 'add' | 'manual' | 'marked' }
+  /** A key that has its usual meaning. */
+  | { action: 'command'; key: Key }
   | { action: 'edit' | 'copy' | 'delete' | 'up' | 'down'; entry: Entry };
 
 export interface DialProgress {

@@ -54,7 +54,7 @@ export class Session {
   readonly typeahead: Key[] = [];
   sendingMuted = false;
   sendTable?: Uint8Array;
-  private readonly overrides: Partial<Settings>;
+  readonly overrides: Partial<Settings>;
   /** What the user and macros have changed since the start. */
   private adjustments: Partial<Settings> = {};
 
@@ -66,16 +66,22 @@ export class Session {
     this.settings = { ...settingsFile.settings, ...overrides };
     this.traffic = new Traffic(clock);
     this.connection = new Connection(this);
-    this.carrier = new Carrier(clock, (what) => (what === 'carrier' ? this.announce(what) : this.seat.changed()));
+    this.carrier = new Carrier(clock, (what) =>
+      what === 'carrier' ? this.announce(what) : this.seat.changed(),
+    );
     const host = {
-      reply: (bytes: Uint8Array) => void (this.link && this.link.backlog < MAX_BACKLOG_FOR_REPLIES && this.write(bytes)),
-      bell: (kind: 'beep' | 'flash') => void ((this.settings.sound || kind === 'flash') && this.seat.bell(kind)),
+      reply: (bytes: Uint8Array) =>
+        void (this.link && this.link.backlog < MAX_BACKLOG_FOR_REPLIES && this.write(bytes)),
+      bell: (kind: 'beep' | 'flash') =>
+        void ((this.settings.sound || kind === 'flash') && this.seat.bell(kind)),
       play: (tones: Tone[]) => void (this.settings.music === 'play' && this.play(tones)),
       notify: (text: string) => this.seat.notify(text),
       resized: () => this.reportSize(),
       lineSettings: () => this.settings,
     };
-    this.display = new Display(size, this.settings, host, clock, ({ message }) => this.seat.record(`${message} Logging has stopped.`, true));
+    this.display = new Display(size, this.settings, host, clock, ({ message }) =>
+      this.seat.record(`${message} Logging has stopped.`, true),
+    );
     this.router = new Router(clock, {
       show: (bytes, asReceived) => {
         this.display.logRaw(asReceived);
@@ -109,7 +115,11 @@ export class Session {
   /** The settings that differ from those in the file. */
   get unsaved(): Partial<Settings> {
     const stored = this.settingsFile.settings;
-    return Object.fromEntries(Object.entries(this.settings).filter(([key, value]) => String(value) !== String(stored[key as keyof Settings])));
+    return Object.fromEntries(
+      Object.entries(this.settings).filter(
+        ([key, value]) => String(value) !== String(stored[key as keyof Settings]),
+      ),
+    );
   }
 
   announce(event: SessionEvent): void {
@@ -126,7 +136,10 @@ export class Session {
   /** Takes on an entry's settings, and drops the last one's. They outrank earlier adjustments. */
   async adopt(entry: Entry | undefined, defaults: Partial<Settings> = {}): Promise<void> {
     const own = { ...defaults, ...entry?.settings };
-    if (entry !== this.entry) this.adjustments = Object.fromEntries(Object.entries(this.adjustments).filter(([key]) => !(key in own)));
+    if (entry !== this.entry)
+      this.adjustments = Object.fromEntries(
+        Object.entries(this.adjustments).filter(([key]) => !(key in own)),
+      );
     this.entry = entry;
     await this.use({ ...this.settingsFile.settings, ...own, ...this.overrides, ...this.adjustments });
   }
@@ -148,7 +161,9 @@ export class Session {
     const sent = display.screens.wrapInput(sendTable ? bytes.map((byte) => sendTable[byte]) : bytes);
     if (!this.sendingMuted) this.write(sent, how === 'secret');
     if (how !== 'typed' || !(display.chat || this.echoesLocally)) return;
-    const echo = Buffer.from(bytes).toString('latin1').replace(/\r\n?|\n/g, '\r\n');
+    const echo = Buffer.from(bytes)
+      .toString('latin1')
+      .replace(/\r\n?|\n/g, '\r\n');
     if (display.chat) display.chat.write(bytesOf(echo.replace(/[\b\x7f]/g, '\b \b')));
     else display.showLocal(bytesOf(echo));
     this.seat.changed();
@@ -157,7 +172,10 @@ export class Session {
   sendKey(key: Key): void {
     const { backspace, sendNewline } = this.settings;
     if (keyLabel(key) === 'Enter' && sendNewline !== 'cr') this.send(bytesOf(NEWLINES[sendNewline]));
-    else this.send(encodeKey(this.terminal, key, { backspace, xterm: this.connection.terminalType.startsWith('xterm') }));
+    else
+      this.send(
+        encodeKey(this.terminal, key, { backspace, xterm: this.connection.terminalType.startsWith('xterm') }),
+      );
   }
 
   play(tones: Tone[]): void {
@@ -207,7 +225,8 @@ export class Session {
 
   private async use(settings: Settings): Promise<void> {
     const { link } = this;
-    if (link?.configure && compactLineSettings(settings) !== compactLineSettings(this.settings)) await link.configure(settings);
+    if (link?.configure && compactLineSettings(settings) !== compactLineSettings(this.settings))
+      await link.configure(settings);
     this.settings = settings;
     this.router.stripParity = settings.stripParity;
     this.display.configure(settings);

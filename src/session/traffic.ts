@@ -35,6 +35,10 @@ export class Traffic {
 
   constructor(private readonly clock: Clock) {}
 
+  get received(): number {
+    return this.counts.RX;
+  }
+
   add(direction: Direction, bytes: Uint8Array): void {
     if (bytes.length === 0) return;
     const { bursts, counts, ring } = this;
@@ -46,7 +50,15 @@ export class Traffic {
       last.length += bytes.length;
       last.endedAt = now;
     } else {
-      bursts.push({ direction, position, offset: counts[direction], length: bytes.length, date: Date.now(), endedAt: now, idleMs });
+      bursts.push({
+        direction,
+        position,
+        offset: counts[direction],
+        length: bytes.length,
+        date: Date.now(),
+        endedAt: now,
+        idleMs,
+      });
       if (bursts.length > 2 * KEPT_BURSTS) bursts.splice(0, KEPT_BURSTS);
     }
     counts[direction] += bytes.length;
@@ -66,16 +78,29 @@ export class Traffic {
         if (rows.length >= count || burst.position + at < oldest) return rows.reverse();
         rows.push(this.row(burst, at, perRow));
       }
-      if (burst.idleMs >= IDLE_MS && rows.length < count) rows.push({ kind: 'idle', text: `idle ${(burst.idleMs / 1000).toFixed(1)} s` });
+      if (burst.idleMs >= IDLE_MS && rows.length < count)
+        rows.push({ kind: 'idle', text: `idle ${(burst.idleMs / 1000).toFixed(1)} s` });
     }
     return rows.reverse();
   }
 
   private row({ direction, position, offset, length, date }: Burst, at: number, perRow: number): HexRow {
-    const bytes = Buffer.from(Array.from({ length: Math.min(perRow, length - at) }, (_, n) => this.ring[(position + at + n) % KEPT_BYTES]));
+    const bytes = Buffer.from(
+      Array.from(
+        { length: Math.min(perRow, length - at) },
+        (_, n) => this.ring[(position + at + n) % KEPT_BYTES],
+      ),
+    );
     const time = (at === 0 ? formatTime(new Date(date), true) : '').padEnd(12);
-    const hex = bytes.toString('hex').toUpperCase().replace(/../g, '$& ').padEnd(perRow * 3);
+    const hex = bytes
+      .toString('hex')
+      .toUpperCase()
+      .replace(/../g, '$& ')
+      .padEnd(perRow * 3);
     const text = bytes.toString('latin1').replace(/[^ -~]/g, '.');
-    return { kind: direction, text: `${time} ${direction} ${(offset + at).toString(16).padStart(8, '0')}  ${hex} ${text}` };
+    return {
+      kind: direction,
+      text: `${time} ${direction} ${(offset + at).toString(16).padStart(8, '0')}  ${hex} ${text}`,
+    };
   }
 }

@@ -23,7 +23,13 @@ export type Particulars = Pick<TransferRequest, 'settings' | 'kermit'> & {
   announcement?: string;
 };
 
-export function newJob({ session }: Controller, channel: Channel, method: Method, direction: Direction, { settings, kermit }: Particulars = {}): Job {
+export function newJob(
+  { session }: Controller,
+  channel: Channel,
+  method: Method,
+  direction: Direction,
+  { settings, kermit }: Particulars = {},
+): Job {
   const skips = isDriver(method) ? undefined : method.skips;
   const canSkip = skips === 'both' || (skips === 'receiving' && direction === 'receive');
   const job = new Job(titleOf(method), direction, channel, { ...session.settings, ...settings }, canSkip);
@@ -37,7 +43,9 @@ export function reportJob(controller: Controller, job: Job): void {
   const { seat } = controller.session;
   controller.transfersMade++;
   controller.lastTransfer = reportOf(job);
-  controller.lastTransfer.forEach((line, n) => seat.record(line, job.files[n] ? job.files[n].outcome === 'failed' : !job.succeeded));
+  controller.lastTransfer.forEach((line, n) =>
+    seat.record(line, job.files[n] ? job.files[n].outcome === 'failed' : !job.succeeded),
+  );
   const path = expandHome(job.settings.transferLog || process.env.DSZLOG || '');
   try {
     if (path) attempt(`write the transfer log ${path}`, () => appendFileSync(path, formatDszLog(job)));
@@ -47,7 +55,12 @@ export function reportJob(controller: Controller, job: Job): void {
 }
 
 /** Runs a job on show. With `quietly`, one that moved no files and did not fail is not reported. */
-export async function perform(controller: Controller, job: Job, work: () => Promise<void>, quietly = false): Promise<Job> {
+export async function perform(
+  controller: Controller,
+  job: Job,
+  work: () => Promise<void>,
+  quietly = false,
+): Promise<Job> {
   const hide = controller.session.seat.showTransfer((controller.job = job));
   try {
     await runJob(job, work);
@@ -59,32 +72,61 @@ export async function perform(controller: Controller, job: Job, work: () => Prom
   return job;
 }
 
-async function runExternally(controller: Controller, job: Job, driver: Driver, uploads: readonly Upload[], policy?: StorePolicy): Promise<void> {
+async function runExternally(
+  controller: Controller,
+  job: Job,
+  driver: Driver,
+  uploads: readonly Upload[],
+  policy?: StorePolicy,
+): Promise<void> {
   const { session, substitutions: values } = controller;
   for (const prompt of promptsIn(driver[job.direction])) {
-    if ((values[`I${prompt}`] = await session.seat.ask({ title: prompt })) === undefined) throw new Failure('You cancelled the transfer.');
+    if ((values[`I${prompt}`] = await session.seat.ask({ title: prompt })) === undefined)
+      throw new Failure('You cancelled the transfer.');
   }
   const folder = policy?.folder ?? '.';
   attempt(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
-  const run = (): Promise<void> => runDriver(job, { driver, uploads, names: policy?.name ? [policy.name] : [], folder, values });
+  const run = (): Promise<void> =>
+    runDriver(job, { driver, uploads, names: policy?.name ? [policy.name] : [], folder, values });
   if (driver.io === 'pipe') return run();
   const link = session.requireLink();
-  if (!link.lend) throw new Failure(`${driver.name} needs a serial device to itself, and this connection is not one.`);
+  if (!link.lend)
+    throw new Failure(`${driver.name} needs a serial device to itself, and this connection is not one.`);
   return link.lend(run);
 }
 
-export function sendOver(controller: Controller, channel: Channel, method: Method, uploads: readonly Upload[], particulars: Particulars = {}): Promise<Job> {
+export function sendOver(
+  controller: Controller,
+  channel: Channel,
+  method: Method,
+  uploads: readonly Upload[],
+  particulars: Particulars = {},
+): Promise<Job> {
   const job = newJob(controller, channel, method, 'send', particulars);
   if (particulars.announcement) channel.write(Buffer.from(particulars.announcement, 'latin1'));
-  return perform(controller, job, () => (isDriver(method) ? runExternally(controller, job, method, uploads) : method.send(job, uploads, particulars.resume ?? false)));
+  return perform(controller, job, () =>
+    isDriver(method)
+      ? runExternally(controller, job, method, uploads)
+      : method.send(job, uploads, particulars.resume ?? false),
+  );
 }
 
-export function sendFiles(controller: Controller, method: Method, uploads: readonly Upload[], particulars?: Particulars): Promise<Job> {
+export function sendFiles(
+  controller: Controller,
+  method: Method,
+  uploads: readonly Upload[],
+  particulars?: Particulars,
+): Promise<Job> {
   if (uploads.length > 1 && !takesSeveralFiles(method)) {
-    throw new Failure(`${titleOf(method)} sends one file at a time, not ${uploads.length}; use Ymodem or Zmodem.`);
+    throw new Failure(
+      `${titleOf(method)} sends one file at a time, not ${uploads.length}; use Ymodem or Zmodem.`,
+    );
   }
   const typing = !isDriver(method) && method.leavesScreen ? 'typed' : undefined;
-  return controller.withLine((channel) => sendOver(controller, channel, method, uploads, particulars), typing);
+  return controller.withLine(
+    (channel) => sendOver(controller, channel, method, uploads, particulars),
+    typing,
+  );
 }
 
 export function policyOf({ session }: Controller, choices: Partial<StorePolicy>): StorePolicy {
@@ -92,12 +134,27 @@ export function policyOf({ session }: Controller, choices: Partial<StorePolicy>)
   return { resume, ...choices, folder: choices.folder ?? (expandHome(downloadDir) || '.') };
 }
 
-export function receiveOver(controller: Controller, channel: Channel, method: Method, choices: Partial<StorePolicy>, particulars?: Particulars): Promise<Job> {
+export function receiveOver(
+  controller: Controller,
+  channel: Channel,
+  method: Method,
+  choices: Partial<StorePolicy>,
+  particulars?: Particulars,
+): Promise<Job> {
   const policy = policyOf(controller, choices);
   const job = newJob(controller, channel, method, 'receive', particulars);
-  return perform(controller, job, () => (isDriver(method) ? runExternally(controller, job, method, [], policy) : method.receive(job, new DiskStore(policy))));
+  return perform(controller, job, () =>
+    isDriver(method)
+      ? runExternally(controller, job, method, [], policy)
+      : method.receive(job, new DiskStore(policy)),
+  );
 }
 
-export function receiveFiles(controller: Controller, method: Method, choices: Partial<StorePolicy> = {}, particulars?: Particulars): Promise<Job> {
+export function receiveFiles(
+  controller: Controller,
+  method: Method,
+  choices: Partial<StorePolicy> = {},
+  particulars?: Particulars,
+): Promise<Job> {
   return controller.withLine((channel) => receiveOver(controller, channel, method, choices, particulars));
 }

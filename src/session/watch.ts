@@ -11,7 +11,11 @@ export function watchFiles(paths: readonly string[], clock: Clock, onChange: () 
   const settled = new Alarm(clock, onChange);
   // The folders are watched, since a file that is saved by renaming is a new file.
   const watcher = import('chokidar').then(({ watch }) =>
-    watch([...folders], { depth: 0, ignoreInitial: true, ignored: (path) => !files.has(path) && !folders.has(path) })
+    watch([...folders], {
+      depth: 0,
+      ignoreInitial: true,
+      ignored: (path) => !files.has(path) && !folders.has(path),
+    })
       .on('all', (event) => event !== 'unlink' && settled.set(SETTLE_MS))
       .on('error', () => {}),
   );

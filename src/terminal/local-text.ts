@@ -24,7 +24,8 @@ export function displayText(terminal: Terminal, text: string): void {
     if (code === 0x03) eraseInLine(terminal, 0);
     else if (code === 0x08) screen.moveAcross(-1);
     else if (code >= 0x07 && code <= 0x0d) terminal.control(code);
-    else if (code >= 0x20 && (code < 0x7f || code >= 0xa0) ) terminal.print(code >= 0xd800 && code < 0xe000 ? 0xfffd : code);
+    else if (code >= 0x20 && (code < 0x7f || code >= 0xa0))
+      terminal.print(code >= 0xd800 && code < 0xe000 ? 0xfffd : code);
   }
   Object.assign(screen.pen, pen);
 }

@@ -28,8 +28,8 @@ const MAX_WINDOWS = 7;
 export class ScreenSet {
   visibleNumber = 1;
   unixWindows = false;
-/** Hears of each line that leaves the top of a screen. */
-onScrolledOff?: (line: Line) => void;
+  /** Hears of each line that leaves the top of a screen. */
+  onScrolledOff?: (line: Line) => void;
   private activeNumber = 1;
   /** The window that the host believes keys are for. */
   private inputNumber = 0;
@@ -77,10 +77,10 @@ onScrolledOff?: (line: Line) => void;
   resize(size: Size): void {
     this.size = size;
     // Rewrapping puts the whole history through again.
-const { onScrolledOff } = this;
-this.onScrolledOff = undefined;
-for (const terminal of this.terminals.values()) terminal.resize(size);
-this.onScrolledOff = onScrolledOff;
+    const { onScrolledOff } = this;
+    this.onScrolledOff = undefined;
+    for (const terminal of this.terminals.values()) terminal.resize(size);
+    this.onScrolledOff = onScrolledOff;
   }
 
   configure(changes: Partial<TerminalOptions>): void {
@@ -129,7 +129,12 @@ this.onScrolledOff = onScrolledOff;
         unixWindows: () => this.enterUnixWindows(),
         inUnixWindows: () => this.unixWindows,
       };
-      terminal = new Terminal(this.size, this.options, host, new Scrollback(this.scrollbackLines, (line) => this.onScrolledOff?.(line)));
+      terminal = new Terminal(
+        this.size,
+        this.options,
+        host,
+        new Scrollback(this.scrollbackLines, (line) => this.onScrolledOff?.(line)),
+      );
       terminal.transcript = this.transcript;
       this.terminals.set(number, terminal);
     }

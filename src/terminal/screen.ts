@@ -29,8 +29,8 @@ export class Screen {
   autowrap = true;
   insert = false;
   origin = false;
-/** A macro's WINDOW is in force: erasing stays inside the margins too. */
-confined = false;
+  /** A macro's WINDOW is in force: erasing stays inside the margins too. */
+  confined = false;
   /** ANSI.SYS's ways: wrap as soon as the last column is written, and erase with the blink bit too. */
   pcRules = false;
   /** The last character printed, for REP. */
@@ -211,13 +211,14 @@ confined = false;
   }
 
   /** Keeps the cursor, and so all output, inside an area; the whole screen lifts the limit. */
-confineTo(area: Area): void {
-  this.margins = area;
-  this.confined = this.origin = area.top > 0 || area.left > 0 || area.bottom < this.rows || area.right < this.columns;
-  if (!this.withinMargins) this.moveTo(0, 0);
-}
+  confineTo(area: Area): void {
+    this.margins = area;
+    this.confined = this.origin =
+      area.top > 0 || area.left > 0 || area.bottom < this.rows || area.right < this.columns;
+    if (!this.withinMargins) this.moveTo(0, 0);
+  }
 
-/** Switches between the main and alternate grids; the cursor stays where it is. */
+  /** Switches between the main and alternate grids; the cursor stays where it is. */
   use(grid: Grid): void {
     this.grid = grid;
     this.place(this.x, this.y);
@@ -236,8 +237,8 @@ confineTo(area: Area): void {
     );
     const movedAlternate = this.alternate.resize(columns, rows, onMain ? 0 : this.y, false);
     this.margins = this.whole;
-this.confined = false;
-this.place(x, onMain ? movedMain : movedAlternate);
+    this.confined = false;
+    this.place(x, onMain ? movedMain : movedAlternate);
     this.wrapPending = pending;
     return movedMain;
   }

@@ -14,11 +14,14 @@ export class Scrollback implements History {
   private ring: Line[] = [];
   private oldest = 0;
 
-  constructor(private readonly capacity: number, private readonly onPush?: (line: Line) => void) {}
+  constructor(
+    private readonly capacity: number,
+    private readonly onPush?: (line: Line) => void,
+  ) {}
 
   push(line: Line): Line | undefined {
-this.onPush?.(line);
-if (this.ring.length < this.capacity) {
+    this.onPush?.(line);
+    if (this.ring.length < this.capacity) {
       this.ring.push(line);
       return undefined;
     }

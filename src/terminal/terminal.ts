@@ -195,7 +195,7 @@ export class Terminal implements ParserSink {
   clearScreen(): void {
     const { screen } = this;
     if (screen.confined) return screen.grid.fill(screen.margins, 0, screen.blank);
-if (this.options.keepCleared) screen.grid.scroll(screen.whole, screen.grid.rowsInUse, plainStyle(), true);
+    if (this.options.keepCleared) screen.grid.scroll(screen.whole, screen.grid.rowsInUse, plainStyle(), true);
     screen.grid.clearRows(0, screen.rows, screen.blank);
     screen.wrapPending = false;
   }

@@ -1,4 +1,3 @@
-
 import { encodeText, iconv } from '../base/encodings.js';
 import { Failure } from '../base/errors.js';
 import { encodingOf } from '../base/settings.js';
@@ -37,16 +36,16 @@ function* typedPieces(file: OpenFile, encoding: string): Generator<{ text: strin
 /** Types files at the remote. Nothing confirms them, so they are never deleted afterwards. */
 export async function sendAscii(job: Job, uploads: readonly Upload[]): Promise<void> {
   const { settings } = job;
-const typist = new Typist(job.channel, settings);
-job.farewell = undefined;
-const unconfirmed = uploads.map((upload) => ({ ...upload, delivered: undefined }));
+  const typist = new Typist(job.channel, settings);
+  job.farewell = undefined;
+  const unconfirmed = uploads.map((upload) => ({ ...upload, delivered: undefined }));
   await job.sendEach(unconfirmed, async (file) => {
     let atLineStart = true;
     for (const piece of typedPieces(file, encodingOf(settings))) {
       const text: string = piece.text === '\r' && atLineStart && settings.expandBlank ? ' \r' : piece.text;
       await typist.type(text);
-atLineStart = text.endsWith('\r');
-job.advance(piece.position, 0);
+      atLineStart = text.endsWith('\r');
+      job.advance(piece.position, 0);
     }
   });
 }

@@ -80,14 +80,14 @@ export class StartDetector<T> {
   find(bytes: Buffer, end: number): Sighting<T> | undefined {
     const searched = bytes.subarray(0, end);
     let first: Sighting<T> | undefined;
-// Many signatures share an anchor; one search rules them all out.
-let absent = -1;
-for (const candidate of this.signatures) {
-const { signature } = candidate;
-if (signature.anchor === absent || !searched.includes(signature.anchor)) {
- absent = signature.anchor;
- continue;
-}
+    // Many signatures share an anchor; one search rules them all out.
+    let absent = -1;
+    for (const candidate of this.signatures) {
+      const { signature } = candidate;
+      if (signature.anchor === absent || !searched.includes(signature.anchor)) {
+        absent = signature.anchor;
+        continue;
+      }
       for (let at = -1; (at = searched.indexOf(signature.anchor, at + 1)) >= 0 && at <= (first?.at ?? end);) {
         const verdict = this.follows(signature.before, bytes, at) && signature.test(bytes.subarray(at));
         if (verdict === false || candidate.isWanted?.() === false) continue;
@@ -119,7 +119,9 @@ if (signature.anchor === absent || !searched.includes(signature.anchor)) {
 export const BPLUS_HOST: Signature = {
   before: new Uint8Array(0),
   anchor: 0x10,
-  test: (bytes) => /^\x10(B(1[+T]?)?)?$/.test(Buffer.from(bytes.subarray(0, 4)).toString('latin1')) && (bytes.length >= 4 || undefined),
+  test: (bytes) =>
+    /^\x10(B(1[+T]?)?)?$/.test(Buffer.from(bytes.subarray(0, 4)).toString('latin1')) &&
+    (bytes.length >= 4 || undefined),
 };
 
 export const BPLUS_WAKE_UP_REPLY = bytesOf('\x10++\x100');

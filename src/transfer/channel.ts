@@ -21,8 +21,12 @@ export function divertedWire(line: Wire, write: Wire['write']): Wire {
   return {
     reliable: line.reliable,
     line: line.line,
-    get backlog() { return line.backlog; },
-    get altersControls() { return line.altersControls; },
+    get backlog() {
+      return line.backlog;
+    },
+    get altersControls() {
+      return line.altersControls;
+    },
     write,
     drained: () => line.drained(),
     discardOutput: () => line.discardOutput?.(),

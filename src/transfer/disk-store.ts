@@ -32,8 +32,8 @@ export interface StorePolicy {
   onlyExisting?: boolean;
   deletePartial?: boolean;
   ignoreTime?: boolean;
-/** Names that are never taken. */
-refused?: RegExp;
+  /** Names that are never taken. */
+  refused?: RegExp;
 }
 
 const WRITE_SIZE = 1 << 18;
@@ -196,7 +196,7 @@ export class DiskStore implements FileStore {
       const present = entryAt(path);
       const isNewer = present && (offer.modified?.getTime() ?? 0) > present.mtimeMs;
       if (this.policy.refused?.test(name)) throw new Declined('that name is not allowed');
-if (!present && onlyExisting) throw new Declined('there is no such file here');
+      if (!present && onlyExisting) throw new Declined('there is no such file here');
       if (present && existing === 'skip') throw new Declined('it is here already');
       if (present && existing === 'overwrite-if-newer' && !isNewer)
         throw new Declined('the one here is as new');

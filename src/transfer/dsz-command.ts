@@ -23,7 +23,13 @@ export interface DszCommand {
   restricted: boolean;
 }
 
-const HANDSHAKES: Partial<Record<string, Settings['flow']>> = { on: 'rtscts', cts: 'rtscts', both: 'rtscts', sw: 'xonxoff', off: 'none' };
+const HANDSHAKES: Partial<Record<string, Settings['flow']>> = {
+  on: 'rtscts',
+  cts: 'rtscts',
+  both: 'rtscts',
+  sw: 'xonxoff',
+  off: 'none',
+};
 const RECEIVERS: Partial<Record<string, [string, string]>> = {
   rz: ['zmodem', 'zmodem'],
   rb: ['ymodem', 'ymodem-g'],
@@ -31,7 +37,11 @@ const RECEIVERS: Partial<Record<string, [string, string]>> = {
   rc: ['xmodem', 'xmodem-1k-g'],
   ro: ['xmodem', 'xmodem'],
 };
-const SENDERS: Partial<Record<string, [string, string]>> = { sz: ['zmodem', 'zmodem'], sb: ['ymodem-128', 'ymodem'], sx: ['xmodem', 'xmodem-1k'] };
+const SENDERS: Partial<Record<string, [string, string]>> = {
+  sz: ['zmodem', 'zmodem'],
+  sb: ['ymodem-128', 'ymodem'],
+  sx: ['xmodem', 'xmodem-1k'],
+};
 const OTHERS = { t: 'terminal', o: 'hang-up', v: 'serial-number' } as const;
 const OPTION_LETTERS = 'rmZnYuSabefpykgwv';
 
@@ -42,19 +52,25 @@ function numberAfter(word: string, text: string | undefined): number {
 
 /** Takes the words before the command off `words`. */
 function readLeadingWords(words: string[], command: DszCommand): void {
-  for (let word; (word = words[0]) !== undefined && ![RECEIVERS, SENDERS, OTHERS].some((table) => Object.hasOwn(table, word!)); ) {
+  for (
+    let word;
+    (word = words[0]) !== undefined &&
+    ![RECEIVERS, SENDERS, OTHERS].some((table) => Object.hasOwn(table, word!));
+  ) {
     words.shift();
     const [, parameter, value] = /^p([a-zA-Z])(-?\d+)$/.exec(word) ?? [];
     if (word === 'port') command.port = /^\d+$/.test(words[0] ?? '') ? `COM${words.shift()}` : words.shift();
     else if (word === 'portx') words.shift();
     else if (word === 'speed') command.settings.baud = numberAfter(word, words.shift()) || undefined;
-    else if (word === 'handshake' || word === 'ha') command.settings.flow = HANDSHAKES[words.shift() ?? ''] ?? command.settings.flow;
+    else if (word === 'handshake' || word === 'ha')
+      command.settings.flow = HANDSHAKES[words.shift() ?? ''] ?? command.settings.flow;
     else if (word === 'estimate' || word === 'est') while (/^\d+$/.test(words[0] ?? '')) words.shift();
     else if (word === 'restrict') command.restricted = true;
     else if (parameter === 'Q') command.failureStatus = Number(value) & 255;
     else if (parameter === 'R') command.policy.deletePartial = value !== '0';
     else if (parameter === 'd') command.policy.ignoreTime = value === '0';
-    else if (!parameter && !['A', 'CON', 'F', 'D', 'd', 'z'].includes(word)) throw new UsageError(`"${word}" is not a DSZ word; the commands are sz, sb, sx, rz, rb, rx and rc.`);
+    else if (!parameter && !['A', 'CON', 'F', 'D', 'd', 'z'].includes(word))
+      throw new UsageError(`"${word}" is not a DSZ word; the commands are sz, sb, sx, rz, rb, rx and rc.`);
   }
 }
 
@@ -64,9 +80,20 @@ function withoutDrive(spec: string): string {
 }
 
 export function parseDsz(args: readonly string[], env: NodeJS.ProcessEnv): DszCommand {
-  const words = args.map((word) => (/^L[A-Z-]/.test(word) && !existsSync(word) && !word.includes('.') ? word.slice(1).toLowerCase() : word));
+  const words = args.map((word) =>
+    /^L[A-Z-]/.test(word) && !existsSync(word) && !word.includes('.') ? word.slice(1).toLowerCase() : word,
+  );
   const command: DszCommand = {
-    action: 'receive', protocol: 'zmodem', settings: {}, specs: [], nameFor: basename, deleteAfter: false, resume: false, policy: {}, failureStatus: 1, restricted: false,
+    action: 'receive',
+    protocol: 'zmodem',
+    settings: {},
+    specs: [],
+    nameFor: basename,
+    deleteAfter: false,
+    resume: false,
+    policy: {},
+    failureStatus: 1,
+    restricted: false,
     port: /^\d+$/.test(env.DSZPORT ?? '') ? `COM${env.DSZPORT}` : undefined,
   };
   readLeadingWords(words, command);
@@ -86,21 +113,49 @@ export function parseDsz(args: readonly string[], env: NodeJS.ProcessEnv): DszCo
   command.resume = has('r');
 
   if (SENDERS[verb]) {
-    const given = [...words, ...(words.length === 0 ? (env.DSZFILES?.split(/\s+/).filter(Boolean) ?? []) : [])];
-    const valueOf = (name: string): string | undefined => given.find((word) => word.startsWith(`${name}=`))?.slice(name.length + 1);
+    const given = [
+      ...words,
+      ...(words.length === 0 ? (env.DSZFILES?.split(/\s+/).filter(Boolean) ?? []) : []),
+    ];
+    const valueOf = (name: string): string | undefined =>
+      given.find((word) => word.startsWith(`${name}=`))?.slice(name.length + 1);
     const specs = given.filter((word) => !/^(PREFIX|ONAME)=/.test(word)).map(withoutDrive);
     if (specs.length === 0) throw new UsageError(`${verb} needs the files to send.`);
-    const nameFor = (path: string): string => valueOf('ONAME') ?? (valueOf('PREFIX') ?? '') + (has('f') ? path : basename(path));
-    return { ...command, action: 'send', protocol: SENDERS[verb][Number(has('k'))], specs, nameFor, deleteAfter: has('u') };
+    const nameFor = (path: string): string =>
+      valueOf('ONAME') ?? (valueOf('PREFIX') ?? '') + (has('f') ? path : basename(path));
+    return {
+      ...command,
+      action: 'send',
+      protocol: SENDERS[verb][Number(has('k'))],
+      specs,
+      nameFor,
+      deleteAfter: has('u'),
+    };
   }
 
   const paths = words.map((word) => localPath(withoutDrive(word)));
-  const namesFolder = paths.length > 1 || /[/\\]$/.test(words[0] ?? '') || statSync(paths[0] ?? '', { throwIfNoEntry: false })?.isDirectory();
+  const namesFolder =
+    paths.length > 1 ||
+    /[/\\]$/.test(words[0] ?? '') ||
+    statSync(paths[0] ?? '', { throwIfNoEntry: false })?.isDirectory();
   const folder = namesFolder ? paths.shift() : env.DIRRX && localPath(withoutDrive(env.DIRRX));
   Object.assign(policy, { folder: folder || '.', name: paths[0], resume: has('r'), onlyExisting: has('Y') });
-  policy.existing = has('p') ? 'skip' : has('n') ? 'overwrite-if-newer' : has('y') || has('Y') ? 'overwrite' : 'rename';
-  if (command.restricted) Object.assign(policy, { existing: 'skip', deletePartial: true, automatic: true, refused: /^(autoexec\.bat|command\.com)$/i });
-  if (!policy.name && /^r[xco]$/.test(verb)) throw new UsageError(`${verb} needs the name of the file to receive.`);
+  policy.existing = has('p')
+    ? 'skip'
+    : has('n')
+      ? 'overwrite-if-newer'
+      : has('y') || has('Y')
+        ? 'overwrite'
+        : 'rename';
+  if (command.restricted)
+    Object.assign(policy, {
+      existing: 'skip',
+      deletePartial: true,
+      automatic: true,
+      refused: /^(autoexec\.bat|command\.com)$/i,
+    });
+  if (!policy.name && /^r[xco]$/.test(verb))
+    throw new UsageError(`${verb} needs the name of the file to receive.`);
   return { ...command, protocol: RECEIVERS[verb]![Number(has('g'))] };
 }
 

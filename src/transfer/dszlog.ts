@@ -8,9 +8,12 @@ function codeOf(job: Job, { outcome }: FileRecord): string {
 }
 
 /** A job's files in DSZ's log format, one CR LF line each. Readers take a line for a delivery unless it begins E or L. */
-export function formatDszLog(job: Job): string {
-  const speed = job.channel.wire.line?.baud ?? job.settings.baud;
-  const lines = job.files.map((file) => {
+export function formatDszLog(
+  job: Job,
+  files = job.files,
+  speed = job.channel.wire.line?.baud ?? job.settings.baud,
+): string {
+  const lines = files.map((file) => {
     const rate = file.ms < 1000 ? 9999 : Math.round(((file.position - file.resumedAt) * 1000) / file.ms);
     const right = (value: number, width: number): string => String(value).padStart(width);
     const name = printable(

@@ -144,9 +144,7 @@ export async function runDriver(job: Job, run: DriverRun): Promise<void> {
       .at(-1);
     job.onChange?.();
   });
-  child.on('error', (error) =>
-    end(cannotRun(program, error).message),
-  );
+  child.on('error', (error) => end(cannotRun(program, error).message));
   child.on('close', (status, signal) => {
     const how = signal ? `was stopped by ${signal}` : `ended with status ${status}`;
     end(status === 0 ? '' : `${program} ${how}${job.message ? `: ${job.message}` : '.'}`);

@@ -65,5 +65,10 @@ export function crc32Of(file: Readable, length: number): number {
 
 export function memoryUpload(name: string, bytes: Uint8Array): Upload {
   const file = { size: bytes.length, modified: new Date(), mode: 0o100644, close() {} };
-  return { name, path: name, size: bytes.length, open: () => ({ ...file, bytesAt: (at, count) => bytes.subarray(at, at + count) }) };
+  return {
+    name,
+    path: name,
+    size: bytes.length,
+    open: () => ({ ...file, bytesAt: (at, count) => bytes.subarray(at, at + count) }),
+  };
 }

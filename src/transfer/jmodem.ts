@@ -24,7 +24,7 @@ function checkOf(bytes: Uint8Array): number {
 function compress(data: Uint8Array): Uint8Array {
   const out: number[] = [];
   for (let at = 0, run; at < data.length; at += run) {
-    for (run = 1; data[at + run] === data[at]; ) run++;
+    for (run = 1; data[at + run] === data[at];) run++;
     if (run > 4 || data[at] === RUN) out.push(RUN, run & 255, run >> 8, data[at]);
     else out.push(...data.subarray(at, at + run));
   }
@@ -111,7 +111,10 @@ export async function sendJmodem(job: Job, uploads: readonly Upload[]): Promise<
 
 async function readBlock(channel: Channel): Promise<ReturnType<typeof parseBlock>> {
   const length = (await channel.need(2, 1000)) ? channel.unread.readUInt16LE() : 0;
-  const isWhole = length >= OVERHEAD && length <= LARGEST + 1024 && (await channel.need(length, 1000 + channel.lineTime(4)));
+  const isWhole =
+    length >= OVERHEAD &&
+    length <= LARGEST + 1024 &&
+    (await channel.need(length, 1000 + channel.lineTime(4)));
   const block = isWhole ? parseBlock(channel.unread.subarray(0, length)) : undefined;
   if (block) channel.position += length;
   return block;
@@ -122,9 +125,14 @@ export async function receiveJmodem(job: Job, store: FileStore): Promise<void> {
   const patience = new Patience(job.settings);
   await synchronise(job);
   // If the two calls crossed, a surplus ACK comes now, ahead of the sender's pause.
-  if ((await channel.need(1, QUIET_MS)) && channel.available === 1 && !(await channel.need(2, QUIET_MS / 3 + channel.lineTime(2)))) channel.discardInput();
+  if (
+    (await channel.need(1, QUIET_MS)) &&
+    channel.available === 1 &&
+    !(await channel.need(2, QUIET_MS / 3 + channel.lineTime(2)))
+  )
+    channel.discardInput();
   const download = job.startOnlyDownload(store);
-  for (let count = 0; ; ) {
+  for (let count = 0; ;) {
     const came = await channel.need(1, WAIT_MS);
     const block = came ? await readBlock(channel) : undefined;
     if (block?.number === ((count + 1) & 255)) {

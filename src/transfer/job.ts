@@ -44,10 +44,10 @@ export class Job {
   /** Why the transfer as a whole ended early. */
   failure?: string;
   lineLost = false;
-wasCancelled = false;
-/** The terminal goes on working meanwhile. */
-leavesScreen = false;
-kermit: KermitOptions = { send: {}, receive: {} };
+  wasCancelled = false;
+  /** The terminal goes on working meanwhile. */
+  leavesScreen = false;
+  kermit: KermitOptions = { send: {}, receive: {} };
   /** An external driver's latest words; it reports no other progress. */
   message?: string;
   /** The user wants to leave out this file, or this and the rest. */
@@ -73,7 +73,7 @@ kermit: KermitOptions = { send: {}, receive: {} };
   }
 
   cancel(): void {
-this.wasCancelled = true;
+    this.wasCancelled = true;
     this.channel.interrupt(new Failure('You cancelled the transfer.'));
   }
 
@@ -125,13 +125,13 @@ this.wasCancelled = true;
   }
 
   /** For protocols that carry one file and no name. */
-startOnlyDownload(store: FileStore): Download {
-  const download = this.startDownload(store, { name: 'download' });
-  if (!download) throw new Failure(`Not received: ${this.files[0].note}.`);
-  return download;
-}
+  startOnlyDownload(store: FileStore): Download {
+    const download = this.startDownload(store, { name: 'download' });
+    if (!download) throw new Failure(`Not received: ${this.files[0].note}.`);
+    return download;
+  }
 
-/** Gives the download its name, unless less came than the sender promised. */
+  /** Gives the download its name, unless less came than the sender promised. */
   finishDownload(): void {
     const record = this.current!;
     if (record.size !== undefined && record.position < record.size) {

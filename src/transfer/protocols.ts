@@ -14,9 +14,9 @@ export interface Protocol {
   letter: string;
   /** Sends several files, with their names. */
   batch: boolean;
-/** Sends one file, with its name. */
-namesFile?: boolean;
-/** Where the user can leave out a file under way. */
+  /** Sends one file, with its name. */
+  namesFile?: boolean;
+  /** Where the user can leave out a file under way. */
   skips?: 'receiving' | 'both';
   /** The remote's output stays on the screen meanwhile. */
   leavesScreen?: boolean;
@@ -61,21 +61,33 @@ export const PROTOCOLS: readonly Protocol[] = [
     receive: async (job, store) => (await import('./kermit/kermit.js')).receiveKermit(job, store),
   },
   {
-    name: 'wxmodem', title: 'WXmodem', letter: 'W', batch: false,
+    name: 'wxmodem',
+    title: 'WXmodem',
+    letter: 'W',
+    batch: false,
     send: async (job, uploads) => (await import('./wxmodem.js')).sendWxmodem(job, uploads),
     receive: async (job, store) => (await import('./wxmodem.js')).receiveWxmodem(job, store),
   },
   {
-    name: 'jmodem', title: 'Jmodem', letter: 'J', batch: false,
+    name: 'jmodem',
+    title: 'Jmodem',
+    letter: 'J',
+    batch: false,
     send: async (job, uploads) => (await import('./jmodem.js')).sendJmodem(job, uploads),
     receive: async (job, store) => (await import('./jmodem.js')).receiveJmodem(job, store),
   },
   {
-    name: 'bplus', title: 'B Plus', letter: 'B', batch: false, namesFile: true,
-    send: async (job, [upload]) => (await import('./bplus/terminal.js')).runBPlus(job, undefined, () => Promise.resolve(upload)),
-    receive: async (job, store) => (await import('./bplus/terminal.js')).runBPlus(job, store, () => Promise.resolve(undefined)),
+    name: 'bplus',
+    title: 'B Plus',
+    letter: 'B',
+    batch: false,
+    namesFile: true,
+    send: async (job, [upload]) =>
+      (await import('./bplus/terminal.js')).runBPlus(job, undefined, () => Promise.resolve(upload)),
+    receive: async (job, store) =>
+      (await import('./bplus/terminal.js')).runBPlus(job, store, () => Promise.resolve(undefined)),
   },
-{
+  {
     name: 'ascii',
     title: 'ASCII',
     letter: 'A',
@@ -96,7 +108,7 @@ export const SHORT_YMODEM = xmodem('ymodem', 'Ymodem', 'Y', {
 export function protocolNamed(name: string): Protocol {
   const wanted = name.toLowerCase().replace(/^xmodem-crc$/, 'xmodem');
   if (wanted === 'ymodem-128') return SHORT_YMODEM;
-const protocol = PROTOCOLS.find((known) => known.name === wanted);
+  const protocol = PROTOCOLS.find((known) => known.name === wanted);
   if (protocol) return protocol;
   throw new UsageError(
     `There is no protocol called ${name}; choose ${alternatives(PROTOCOLS.map((known) => known.name))}.`,

@@ -25,7 +25,10 @@ export class Typist {
     const { channel, settings } = this;
     const { stallLimit } = new Patience(settings);
     const byLine = settings.paceChar > '\0' || settings.pacePrompt || settings.lineDelayMs > 0;
-    const pieces = settings.charDelayMs > 0 ? /\r\n|[^]/g : new RegExp(byLine ? `[^\\r]{0,${PIECE}}\\r\\n?|[^\\r]{1,${PIECE}}` : `[^]{1,${PIECE}}`, 'g');
+    const pieces =
+      settings.charDelayMs > 0
+        ? /\r\n|[^]/g
+        : new RegExp(byLine ? `[^\\r]{0,${PIECE}}\\r\\n?|[^\\r]{1,${PIECE}}` : `[^]{1,${PIECE}}`, 'g');
     for (const { 0: piece, index } of text.matchAll(pieces)) {
       await this.pause();
       channel.discardInput();
@@ -41,7 +44,8 @@ export class Typist {
     const { channel, settings, owed } = this;
     if (!owed) return;
     if (owed === 'line' && settings.pacePrompt) await this.awaitPrompt();
-    else if (owed === 'line' && settings.paceChar > '\0' && this.silentLines < SILENT_LINES) await this.awaitPace();
+    else if (owed === 'line' && settings.paceChar > '\0' && this.silentLines < SILENT_LINES)
+      await this.awaitPace();
     const ms = settings.charDelayMs + (owed === 'line' ? settings.lineDelayMs : 0);
     await (ms > 0 ? channel.delay(ms) : channel.activity(0));
   }
@@ -51,7 +55,10 @@ export class Typist {
     const { channel, settings } = this;
     const deadline = channel.deadline(settings.timeout * 1000);
     while (!/[\r\n][^]*/.exec(channel.unread.toString())?.[0].includes(settings.pacePrompt)) {
-      if (!(await channel.more(deadline))) throw new Failure(`The prompt "${settings.pacePrompt}" did not come within ${settings.timeout} seconds.`);
+      if (!(await channel.more(deadline)))
+        throw new Failure(
+          `The prompt "${settings.pacePrompt}" did not come within ${settings.timeout} seconds.`,
+        );
     }
   }
 

@@ -20,7 +20,12 @@ const PLAIN_XMODEM = { batch: false, blockSize: 128, request: WANT_CRC } as cons
 
 export function buildPacket(number: number, data: Uint8Array): Buffer {
   const body = [...buildBlock(number, data, BLOCK, true).subarray(1)];
-  return Buffer.from([SYN, SYN, SOH, ...body.flatMap((byte) => (ESCAPED.includes(byte) ? [DLE, byte ^ 0x40] : byte))]);
+  return Buffer.from([
+    SYN,
+    SYN,
+    SOH,
+    ...body.flatMap((byte) => (ESCAPED.includes(byte) ? [DLE, byte ^ 0x40] : byte)),
+  ]);
 }
 
 /** The next ACK or NAK, with XOFF obeyed and anything else skipped. */
@@ -29,7 +34,11 @@ async function nextReply(channel: Channel, deadline: number): Promise<number> {
     byte = await channel.readByte(deadline);
     if (byte === TIMED_OUT || byte === ACK || byte === NAK) return byte;
     if (byte === CAN && previous === CAN) throw new PeerCancelled();
-    if (byte === XOFF) for (const until = channel.deadline(XOFF_MS); !channel.unread.includes(XON) && (await channel.more(until)); );
+    if (byte === XOFF)
+      for (
+        const until = channel.deadline(XOFF_MS);
+        !channel.unread.includes(XON) && (await channel.more(until));
+      );
   }
 }
 
@@ -38,8 +47,9 @@ async function sendWindowed(job: Job, file: OpenFile): Promise<void> {
   const patience = new Patience(job.settings);
   const blocks = Math.ceil(file.size / BLOCK);
   // A reply has two bits of block number and no check. One block fewer than the window keeps them unambiguous.
-  for (let confirmed = 0, next = 1; confirmed < blocks; ) {
-    for (; next <= blocks && next - confirmed < WINDOW; next++) channel.write(buildPacket(next, file.bytesAt((next - 1) * BLOCK, BLOCK)));
+  for (let confirmed = 0, next = 1; confirmed < blocks;) {
+    for (; next <= blocks && next - confirmed < WINDOW; next++)
+      channel.write(buildPacket(next, file.bytesAt((next - 1) * BLOCK, BLOCK)));
     const deadline = channel.deadline(patience.wait(5000) + channel.lineTime(WINDOW * 140));
     const reply = await nextReply(channel, deadline);
     const bits = reply === TIMED_OUT ? -1 : await channel.readByte(deadline);
@@ -64,15 +74,20 @@ async function sendWindowed(job: Job, file: OpenFile): Promise<void> {
     channel.discardInput();
     channel.write(Uint8Array.of(EOT));
     const reply = await nextReply(channel, channel.deadline(patience.wait(3000)));
-    if (reply === ACK && !((await channel.needIfOpen(1, 20 + channel.lineTime(2))) && channel.unread[0] < WINDOW)) return;
+    if (
+      reply === ACK &&
+      !((await channel.needIfOpen(1, 20 + channel.lineTime(2))) && channel.unread[0] < WINDOW)
+    )
+      return;
   }
 }
 
 export async function sendWxmodem(job: Job, uploads: readonly Upload[]): Promise<void> {
   const { channel } = job;
   const patience = new Patience(job.settings);
-  for (const deadline = channel.deadline(patience.stallLimit); ; ) {
-    if (channel.available === 0 && !(await channel.more(deadline))) throw new Failure('The receiver did not answer.');
+  for (const deadline = channel.deadline(patience.stallLimit); ;) {
+    if (channel.available === 0 && !(await channel.more(deadline)))
+      throw new Failure('The receiver did not answer.');
     await channel.gather(60, 4096, deadline);
     const last = channel.unread.at(-1);
     if (last === WANT_CRC || last === NAK) return sendXmodem(job, uploads, PLAIN_XMODEM);
@@ -85,7 +100,7 @@ export async function sendWxmodem(job: Job, uploads: readonly Upload[]): Promise
 /** Reads on from a SYN. A packet is returned as a plain Xmodem block. */
 async function readPacket(channel: Channel, silenceMs: number): Promise<Buffer | 'garbled'> {
   const bytes: number[] = [];
-  for (let escaped = false; bytes.length < BLOCK + 5; ) {
+  for (let escaped = false; bytes.length < BLOCK + 5;) {
     if (!(await channel.need(1, silenceMs))) return 'garbled';
     const byte = channel.unread[0];
     if (byte === SYN && bytes.length > 0) return 'garbled';
@@ -95,17 +110,28 @@ async function readPacket(channel: Channel, silenceMs: number): Promise<Buffer |
     escaped = !escaped && byte === DLE;
   }
   const block = Buffer.from(bytes);
-  return block[0] === SOH && (block[1] ^ block[2]) === 255 && isIntact(block, BLOCK, true) ? block : 'garbled';
+  return block[0] === SOH && (block[1] ^ block[2]) === 255 && isIntact(block, BLOCK, true)
+    ? block
+    : 'garbled';
 }
 
-async function nextArrival(channel: Channel, waitMs: number): Promise<Buffer | 'end' | 'garbled' | 'timeout'> {
+async function nextArrival(
+  channel: Channel,
+  waitMs: number,
+): Promise<Buffer | 'end' | 'garbled' | 'timeout'> {
   const deadline = channel.deadline(waitMs);
   for (let previous = -1, byte; (byte = await channel.readByte(deadline)) !== TIMED_OUT; previous = byte) {
     if (byte === SYN) return readPacket(channel, 1000 + channel.lineTime(4));
     // The remains of a damaged packet may hold these too, but then more follows.
-    const isAlone = async (): Promise<boolean> => !(await channel.needIfOpen(1, QUIET_MS / 4 + channel.lineTime(4)));
+    const isAlone = async (): Promise<boolean> =>
+      !(await channel.needIfOpen(1, QUIET_MS / 4 + channel.lineTime(4)));
     if (byte === EOT && previous < 0 && (await isAlone())) return 'end';
-    if (byte === CAN && previous === CAN && (/^\x18\x18/.test(channel.unread.toString('latin1', 0, 2)) || (await isAlone()))) throw new PeerCancelled();
+    if (
+      byte === CAN &&
+      previous === CAN &&
+      (/^\x18\x18/.test(channel.unread.toString('latin1', 0, 2)) || (await isAlone()))
+    )
+      throw new PeerCancelled();
   }
   return 'timeout';
 }
@@ -117,7 +143,7 @@ async function receiveWindowed(job: Job, download: Download): Promise<void> {
   let rejected = false;
   /** A later block has been seen, so the file cannot end here. */
   let owed = false;
-  for (let ends = 0; ends < 2; ) {
+  for (let ends = 0; ends < 2;) {
     const arrival = await nextArrival(channel, patience.wait(2000) + channel.lineTime(140));
     const ahead = typeof arrival === 'string' ? -1 : (arrival[1] - count - 1) & 255;
     ends = arrival === 'end' ? ends + 1 : 0;
@@ -152,7 +178,8 @@ export async function receiveWxmodem(job: Job, store: FileStore): Promise<void> 
   for (let offers = 0; offers < OFFERS; offers++) {
     channel.write(Uint8Array.of(WANT_WINDOWS));
     const deadline = channel.deadline(OFFER_MS);
-    const accepted = (): boolean => channel.unread.includes(SYN) || (channel.available === 1 && channel.unread[0] === EOT);
+    const accepted = (): boolean =>
+      channel.unread.includes(SYN) || (channel.available === 1 && channel.unread[0] === EOT);
     while (!accepted() && (await channel.more(deadline)));
     if (accepted()) return receiveWindowed(job, job.startOnlyDownload(store));
     channel.discardInput();

@@ -22,8 +22,9 @@ export class Events {
     return start !== undefined;
   }
 
-  /** `item` is "label,text". Without one, forgets them all. */
+  /** `item` is "label,text". Without one, forgets them all, and the built-in autodownloads too. */
   addAutoReceive(item: string): void {
+    if (!item) this.engine.commands.setAutoStart((this.engine.autoStarts = false));
     this.autoReceives = item ? [...new Set([...this.autoReceives, item])] : [];
     this.arm();
   }

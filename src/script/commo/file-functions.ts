@@ -7,6 +7,7 @@ import { shellWithValues } from '../../base/shell.js';
 import { readTextFile } from '../../base/text-file.js';
 import type { Routine } from '../scheduler.js';
 import type { Call, CommoFunction } from './call.js';
+import { splitWords } from '../../base/substitute.js';
 
 const READ_SIZE_LIMIT = 64 << 20;
 const LONGEST_LINE = 240;
@@ -78,7 +79,7 @@ function* execute(call: Call): Routine {
   const parts = call.variables
     .parts(call.written ?? '')
     .map((part) => (typeof part === 'string' ? convert(part, '|') : part));
-  const words = call.text.split(' ').filter(Boolean);
+  const words = splitWords(call.text);
   if (words.length === 0) throw new Failure('EXECute needs a command.');
   if (ZMODEM_DRIVER.test(words[0]) && !isInstalled(words[0])) {
     return yield* call.conclude((yield* engine.attempt(() => engine.commands.runDsz(words))) ? 0 : 1);

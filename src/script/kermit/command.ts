@@ -20,7 +20,10 @@ export function command(names: string, help: string, what: Action | Command[]): 
 }
 
 /** Keywords that each stand for a value. */
-export function values<T>(table: Record<string, T>, use: (kermit: Kermit, value: T) => Routine | void): Command[] {
+export function values<T>(
+  table: Record<string, T>,
+  use: (kermit: Kermit, value: T) => Routine | void,
+): Command[] {
   return Object.entries(table).map(([names, value]) => command(names, '', (kermit) => use(kermit, value)));
 }
 
@@ -54,7 +57,11 @@ export function resolve(text: string, root: Command): { command: Command; rest: 
     if (!word) throw new Failure(`${path}needs one of: ${choices}.`);
     if (matches.length > 1) throw new Failure(`${path}${word} could be any of: ${choices}.`);
     const near = nearestWord(word, keywords.flatMap(namesOf));
-    const cure = near ? `; did you mean ${near}?` : path && keywords.length < 12 ? `; give one of: ${choices}.` : '.';
+    const cure = near
+      ? `; did you mean ${near}?`
+      : path && keywords.length < 12
+        ? `; give one of: ${choices}.`
+        : '.';
     throw new Failure(`There is no command called ${path}${word.slice(0, 40)}${cure}`);
   }
   return { command: found, rest };
@@ -71,10 +78,15 @@ export function wordsIn(text: string): string[] {
 
 /** With backslash codes converted: \13, \o15, \x0d and \{13} are all a carriage return. */
 export function stringIn(text: string): string {
-  return unwrapped(text).replace(/\\(?:\{(d?\d{1,3}|o[0-7]{1,3}|x[\da-f]{1,2})\}|(d?\d{1,3}|o[0-7]{1,3}|x[\da-f]{2})|(.))/gi, (_, braced?: string, bare?: string, other?: string) => {
-    const code = (braced ?? bare)?.toLowerCase();
-    return code ? rawByte(parseInt(code.replace(/^[dox]/, ''), { o: 8, x: 16 }[code[0]] ?? 10) & 255) : other!;
-  });
+  return unwrapped(text).replace(
+    /\\(?:\{(d?\d{1,3}|o[0-7]{1,3}|x[\da-f]{1,2})\}|(d?\d{1,3}|o[0-7]{1,3}|x[\da-f]{2})|(.))/gi,
+    (_, braced?: string, bare?: string, other?: string) => {
+      const code = (braced ?? bare)?.toLowerCase();
+      return code
+        ? rawByte(parseInt(code.replace(/^[dox]/, ''), { o: 8, x: 16 }[code[0]] ?? 10) & 255)
+        : other!;
+    },
+  );
 }
 
 export function numberIn(text: string, min: number, max: number): number {
@@ -86,7 +98,8 @@ export function numberIn(text: string, min: number, max: number): number {
 export function characterIn(text: string): number {
   if (/^\^.$/.test(text)) return text.charCodeAt(1) & 0x1f;
   const character = /^\d+$/.test(text) ? String.fromCharCode(numberIn(text, 0, 127)) : stringIn(text);
-  if (character.length !== 1 || character > '\x7f') throw new Failure('Give one ASCII character, or its number.');
+  if (character.length !== 1 || character > '\x7f')
+    throw new Failure('Give one ASCII character, or its number.');
   return character.charCodeAt(0);
 }
 

@@ -5,7 +5,18 @@ import { describePlace, Diagnostics, parseWith, type Source, SOURCE_SIZE_LIMIT }
 import { Matcher } from '../matcher.js';
 
 import type { Routine } from '../scheduler.js';
-import { beginningWith, type Command, command, firstWord, namesOf, numberIn, required, resolve, stringIn, unwrapped } from './command.js';
+import {
+  beginningWith,
+  type Command,
+  command,
+  firstWord,
+  namesOf,
+  numberIn,
+  required,
+  resolve,
+  stringIn,
+  unwrapped,
+} from './command.js';
 import { connect } from './connect.js';
 import { FILE_COMMANDS } from './file-commands.js';
 import type { Kermit } from './interpreter.js';
@@ -29,7 +40,7 @@ export function readCommands(source: Source, macros: Iterable<string> = []): Com
   const lines = parseWith<CommandLine[]>('kermit', source.text);
   for (const line of lines) {
     try {
-      for (let text: string | undefined = line.text; text && !known.has(firstWord(text)[0].toLowerCase()); ) {
+      for (let text: string | undefined = line.text; text && !known.has(firstWord(text)[0].toLowerCase());) {
         const { command: found, rest } = resolve(text, ROOT);
         if (found.names === 'define') known.add(firstWord(rest)[0].toLowerCase());
         text = CONDITIONS.includes(found) ? splitCommands(rest)[0] : undefined;
@@ -63,7 +74,8 @@ function* input(kermit: Kermit, rest: string): Routine {
   const wanted = stringIn(timed ? after : rest);
   const matcher = new Matcher<true>(how.observesCase ? 'exact' : 'caseless').add(engine.encode(wanted), true);
   if (!wanted) return yield* engine.runtime.sleep(seconds > 0 ? seconds * 1000 : Infinity);
-  kermit.succeeded = (yield* engine.runtime.listen(matcher, seconds > 0 ? seconds * 1000 : Infinity)) !== undefined;
+  kermit.succeeded =
+    (yield* engine.runtime.listen(matcher, seconds > 0 ? seconds * 1000 : Infinity)) !== undefined;
   engine.runtime.uncheckedTimeout = !kermit.succeeded || kermit.uncheckedFailure;
   if (!kermit.succeeded && how.quitsOnTimeout) kermit.leaving = 'file';
 }
@@ -71,13 +83,15 @@ function* input(kermit: Kermit, rest: string): Routine {
 const CONDITIONS = Object.entries({ success: true, failure: false }).map(([name, wanted]) =>
   command(name, 'the command to run', function* (kermit, rest) {
     kermit.uncheckedFailure = kermit.engine.runtime.uncheckedTimeout = false;
-    if (kermit.succeeded === wanted) yield* executeAll(kermit, rest.startsWith('{') ? splitCommands(rest) : [required(rest, 'a command')]);
+    if (kermit.succeeded === wanted)
+      yield* executeAll(kermit, rest.startsWith('{') ? splitCommands(rest) : [required(rest, 'a command')]);
   }),
 );
 
 function describe(commands: readonly Command[]): string {
   const names = commands.map((known) => namesOf(known)[0]);
-  if (commands.length > 14 || commands.every(({ help }) => !help)) return [...new Set(names)].sort().join(' ');
+  if (commands.length > 14 || commands.every(({ help }) => !help))
+    return [...new Set(names)].sort().join(' ');
   return commands.map(({ help }, n) => `${names[n].padEnd(18)}${help}`).join('\n');
 }
 
@@ -89,15 +103,25 @@ export function assist(line: string): { line: string; help: string } {
   try {
     for (const word of before.split(/\s+/).filter(Boolean)) {
       const keywords = found.keywords?.map((known) => ({ ...known, keywords: undefined, run() {} }));
-      if (keywords) found = found.keywords![keywords.indexOf(resolve(word, { ...found, keywords, run: undefined }).command as (typeof keywords)[0])];
+      if (keywords)
+        found =
+          found.keywords![
+            keywords.indexOf(
+              resolve(word, { ...found, keywords, run: undefined }).command as (typeof keywords)[0],
+            )
+          ];
     }
   } catch (error) {
     return { line, help: (error as Failure).message };
   }
   if (!found.keywords) return { line, help: found.help || 'Press Enter.' };
   const matches = beginningWith(begun, found.keywords);
-  const only = matches.length === 1 && namesOf(matches[0]).find((name) => name.startsWith(begun.toLowerCase()));
-  return { line: only ? `${before}${only} ` : line, help: describe(matches) || 'No keyword begins like that.' };
+  const only =
+    matches.length === 1 && namesOf(matches[0]).find((name) => name.startsWith(begun.toLowerCase()));
+  return {
+    line: only ? `${before}${only} ` : line,
+    help: describe(matches) || 'No keyword begins like that.',
+  };
 }
 
 export const ROOT: Command = command('', '', [
@@ -106,10 +130,16 @@ export const ROOT: Command = command('', '', [
   SHOW,
   command('connect|c', 'the terminal', connect),
   command('hangup', 'end the call', ({ engine }) => engine.do(engine.commands.hangUp())),
-  command('robust', 'settings for a bad line', (kermit) => kermit.set({ kermitPacket: 90, kermitWindow: 1, kermitStreaming: 'off', kermitCheck: 3 })),
+  command('robust', 'settings for a bad line', (kermit) =>
+    kermit.set({ kermitPacket: 90, kermitWindow: 1, kermitStreaming: 'off', kermitCheck: 3 }),
+  ),
   command('input|in', 'seconds, and the text to wait for', input),
-  command('output|o', 'text to send; \\13 is a carriage return', ({ engine }, rest) => engine.do(engine.commands.sendPaced(stringIn(rest)))),
-  command('pause', 'seconds to wait', ({ engine }, rest) => engine.runtime.sleep(numberIn(rest || '1', 0, 1e6) * 1000)),
+  command('output|o', 'text to send; \\13 is a carriage return', ({ engine }, rest) =>
+    engine.do(engine.commands.sendPaced(stringIn(rest))),
+  ),
+  command('pause', 'seconds to wait', ({ engine }, rest) =>
+    engine.runtime.sleep(numberIn(rest || '1', 0, 1e6) * 1000),
+  ),
   command('clear', 'forget what has been received and not sent', ({ engine }) => {
     engine.runtime.forgetUnheard();
     engine.commands.discardReceived();
@@ -133,11 +163,18 @@ export const ROOT: Command = command('', '', [
     return take(kermit, { path, text: readTextFile(path, SOURCE_SIZE_LIMIT) });
   }),
   command('end stop', 'leave the command file', (kermit) => void (kermit.leaving = 'file')),
-  command('help', 'describe a command', (kermit, rest) => kermit.print(rest ? assist(`${rest} `).help : `${assist('').help}\nType ? anywhere in a command to see what may come next; Tab completes a word.`)),
+  command('help', 'describe a command', (kermit, rest) =>
+    kermit.print(
+      rest
+        ? assist(`${rest} `).help
+        : `${assist('').help}\nType ? anywhere in a command to see what may come next; Tab completes a word.`,
+    ),
+  ),
   command('exit quit|e q', 'leave Kermit; a status and a message may follow', function* (kermit, rest) {
     const [status, message] = firstWord(rest);
     if (message) kermit.print(stringIn(message));
     kermit.leaving = 'kermit';
-    if (status && kermit.popUpText === undefined) yield* kermit.engine.do(kermit.engine.commands.exit(numberIn(status, 0, 255), false));
+    if (status && kermit.popUpText === undefined)
+      yield* kermit.engine.do(kermit.engine.commands.exit(numberIn(status, 0, 255), false));
   }),
 ]);

@@ -6,7 +6,9 @@ import { Kermit } from './interpreter.js';
 /** Throws a CompileError that lists everything wrong. */
 export function compileKermit(source: Source): Program {
   const program = new Program(source.path, 'kermit');
-  program.text = `${readCommands(source).map(({ text }) => text).join('\n')}\n`;
+  program.text = `${readCommands(source)
+    .map(({ text }) => text)
+    .join('\n')}\n`;
   program.bindings.set('Auto', 0);
   program.steps.push({
     *run({ engine }) {
@@ -15,7 +17,7 @@ export function compileKermit(source: Source): Program {
       engine.commands.setAutoStart(false);
       yield* take(kermit, source);
       engine.commands.setAutoStart(engine.autoStarts);
-      
+
       kermit.leaving = undefined;
     },
   });

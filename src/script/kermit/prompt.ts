@@ -11,7 +11,9 @@ export function* promptLoop(engine: Engine): Routine {
   const kermit = engine.state(Kermit);
   const fiber = engine.runtime.scheduler.current;
   const { builtIn } = fiber;
-  kermit.popUpText = engine.facts.hasScreen ? '? shows what may come next, and Tab completes it.\n' : undefined;
+  kermit.popUpText = engine.facts.hasScreen
+    ? '? shows what may come next, and Tab completes it.\n'
+    : undefined;
   try {
     while (kermit.leaving !== 'kermit') {
       kermit.leaving = undefined;

@@ -61,7 +61,8 @@ const CARRIER_POLL_MS = 10;
 
 export const FLOW_WORDS: Record<string, Word> = {
   IF: {
-    ...controlWord<[string, string]>([oneOf(...CONDITIONS, 'DV', 'NOT'), optional(oneOf<string>('DV'), '')],
+    ...controlWord<[string, string]>(
+      [oneOf(...CONDITIONS, 'DV', 'NOT'), optional(oneOf<string>('DV'), '')],
       (assembler, condition) => {
         assembler.emit(function* (frame) {
           if (!(yield* holds(frame, condition))) frame.next = end;
@@ -135,11 +136,11 @@ export const FLOW_WORDS: Record<string, Word> = {
   }),
 
   CANCEL_ALL: word([], function* ({ engine }) {
-  for (const trigger of [...engine.runtime.triggers.onTime]) trigger.cancel();
-  engine.commands.limitWindow(0, 0, 255, 255);
-  yield* engine.endWhens(false);
-}),
-ABORT: word([], () => {
+    for (const trigger of [...engine.runtime.triggers.onTime]) trigger.cancel();
+    engine.commands.limitWindow(0, 0, 255, 255);
+    yield* engine.endWhens(false);
+  }),
+  ABORT: word([], () => {
     throw new Aborted();
   }),
   ABORT_UNTIL: word([], ({ engine }) => void engine.state(Pending).untilsAborted++),

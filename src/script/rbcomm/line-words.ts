@@ -97,7 +97,10 @@ export const LINE_WORDS: Record<string, Word> = {
   }),
   PUSHKEY: word(
     [
-      either<number, string>({ expected: character.expected, read: (token, named) => character.read(token, named)?.charCodeAt(0) }, key),
+      either<number, string>(
+        { expected: character.expected, read: (token, named) => character.read(token, named)?.charCodeAt(0) },
+        key,
+      ),
       optional(number(0, 255), 0),
     ],
     ({ engine: { facts } }, code, extended) => {

@@ -11,7 +11,6 @@ import { KEY_NAMES, keyNamed } from './key-names.js';
 import type { Word } from './word.js';
 import { WORDS } from './words.js';
 
-
 const MAX_INCLUDE_DEPTH = 12;
 const MAX_NESTING = 100;
 const DIRECTIVES = ['#INCLUDE', '#IGNORE', '#DEFKEY', '#UPLOAD_Z', '#DOWNLOAD_Z'];

@@ -120,5 +120,5 @@ export const SCREEN_WORDS: Record<string, Word> = {
   SCROLLBACK: command([], (commands) => commands.open({ kind: 'scrollback' })),
   PALETTE: command([], (commands) => commands.palette()),
   KERMIT: word([], ({ engine }) => promptLoop(engine)),
-CONFIG: command([], (commands) => commands.editSettings()),
+  CONFIG: command([], (commands) => commands.editSettings()),
 };

@@ -22,9 +22,12 @@ const STOPPED: DialResult = { outcome: 'stopped', response: '' };
 export function directoryAt(name: string, folder: string): Directory {
   if (!name) return new Directory(join(folder, 'directory.toml'));
   const extensions = extname(name) ? [''] : ['.toml', '.DIR', '.FON', '.lst', '', '.RBD'];
-  const candidates = ['.', folder].flatMap((place) => extensions.map((extension) => resolve(place, expandHome(name) + extension)));
+  const candidates = ['.', folder].flatMap((place) =>
+    extensions.map((extension) => resolve(place, expandHome(name) + extension)),
+  );
   const found = candidates.map(findFile).find(Boolean);
-  if (!found && !/\.toml$/i.test(name)) throw new Failure(`There is no directory called ${name}, here or in ${folder}.`);
+  if (!found && !/\.toml$/i.test(name))
+    throw new Failure(`There is no directory called ${name}, here or in ${folder}.`);
   return new Directory(found ?? resolve(/[/\\]/.test(name) ? '.' : folder, expandHome(name)));
 }
 
@@ -43,7 +46,8 @@ export function dialCommands(controller: Controller): DialCommands {
 
   const entries = (): Entry[] => {
     const { entries: all, problems } = controller.directory.read();
-    if (problems.join() !== reportedProblems) for (const problem of problems.slice(0, 10)) session.seat.record(problem, true);
+    if (problems.join() !== reportedProblems)
+      for (const problem of problems.slice(0, 10)) session.seat.record(problem, true);
     reportedProblems = problems.join();
     return all;
   };
@@ -59,7 +63,8 @@ export function dialCommands(controller: Controller): DialCommands {
   const countCall = (entry: Entry): void => {
     try {
       const { directory } = controller;
-      if (directory.isWritable && entries().includes(entry)) directory.countCall(entry, formatDateTime(new Date()));
+      if (directory.isWritable && entries().includes(entry))
+        directory.countCall(entry, formatDateTime(new Date()));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       session.seat.notify(error.message, true);
@@ -74,7 +79,11 @@ export function dialCommands(controller: Controller): DialCommands {
         { key: 'N', label: "No, keep this call and take the entry's settings" },
       ];
       const asks = !options.keepCall && session.seat.isAttended;
-      const answer = asks ? await session.seat.choose({ title: 'Hang up first?', choices }) : options.keepCall ? 'N' : 'Y';
+      const answer = asks
+        ? await session.seat.choose({ title: 'Hang up first?', choices })
+        : options.keepCall
+          ? 'N'
+          : 'Y';
       if (!answer) return STOPPED;
       if (answer === 'Y') await dialer.hangUp();
       else {
@@ -92,7 +101,11 @@ export function dialCommands(controller: Controller): DialCommands {
   };
 
   const fromWindow = async (options: DialOptions): Promise<DialResult> => {
-    const ports = (await listPorts()).map(({ path, description }) => ({ name: description, target: path, settings: {} }));
+    const ports = (await listPorts()).map(({ path, description }) => ({
+      name: description,
+      target: path,
+      settings: {},
+    }));
     const view: DirectoryView = {
       title: 'Dialing directory',
       entries,
@@ -103,13 +116,19 @@ export function dialCommands(controller: Controller): DialCommands {
       filter: '',
       cursor: 0,
     };
-    for (let choice; (choice = await session.seat.pickEntries(view)); ) {
+    for (let choice; (choice = await session.seat.pickEntries(view));) {
+      if (choice.action === 'command') {
+        const { key } = choice;
+        session.clock.after(0, () => controller.press(key, true));
+        break;
+      }
       if (choice.action === 'marked') return call(markedEntries(), { ...options, rounds: 0 });
       if (choice.action === 'dial') {
         lastList = choice.list ?? lastList;
         return call(choice.entries, options);
       }
-      const typed = choice.action === 'manual' && (await session.seat.ask({ title: 'Number or address to call' }));
+      const typed =
+        choice.action === 'manual' && (await session.seat.ask({ title: 'Number or address to call' }));
       if (typed) return call([manualEntry(typed)], options);
       if (choice.action !== 'manual') await changeDirectory(session, controller.directory, choice, view);
     }
@@ -120,15 +139,22 @@ export function dialCommands(controller: Controller): DialCommands {
     async dial(which, options) {
       if (which === undefined) return fromWindow(options);
       const queue = selectEntries(which, entries());
-      if (queue.length === 0) throw new Failure(`There is no entry ${which} in ${controller.directory.path}.`);
+      if (queue.length === 0)
+        throw new Failure(`There is no entry ${which} in ${controller.directory.path}.`);
       lastList = which;
       return call(queue, options);
     },
-    dialNumber: (number, options) => call([{ ...manualEntry(number), settings: isPhoneNumber(number) ? (session.entry?.settings ?? {}) : {} }], options),
+    dialNumber: (number, options) =>
+      call(
+        [{ ...manualEntry(number), settings: isPhoneNumber(number) ? (session.entry?.settings ?? {}) : {} }],
+        options,
+      ),
     dialEntries: call,
-    dialQueue: (options, ask) => (marked.length === 0 && ask ? fromWindow(options) : call(markedEntries(), options)),
+    dialQueue: (options, ask) =>
+      marked.length === 0 && ask ? fromWindow(options) : call(markedEntries(), options),
     mark(text, on, lastOnly) {
-      const holds = ({ name, target, label = '' }: Entry): boolean => `${name} ${target} ${label}`.toLowerCase().includes(text!.toLowerCase());
+      const holds = ({ name, target, label = '' }: Entry): boolean =>
+        `${name} ${target} ${label}`.toLowerCase().includes(text!.toLowerCase());
       const entry = text === undefined ? session.entry : entries().find(holds);
       if (text === undefined && !lastOnly) marked = [];
       else if (entry) setMark(entry, on);

@@ -33,24 +33,48 @@ function propertiesOf({ seat, settingsFile }: Session, draft: Entry): Property[]
     async edit() {
       const question = field === 'password' ? { kind: 'secret' as const } : { initial: draft[field] };
       const text = await seat.ask({ title: TEXT_FIELDS[field], ...question });
-      if (text !== undefined) Object.assign(draft, { [field]: text || (field === 'name' ? draft.name : field === 'target' ? '' : undefined) });
+      if (text !== undefined)
+        Object.assign(draft, {
+          [field]: text || (field === 'name' ? draft.name : field === 'target' ? '' : undefined),
+        });
     },
   }));
-  const editSetting = async (key: keyof Settings | undefined): Promise<unknown> => key && Object.assign(draft.settings, await askSetting(seat, key, inForce));
-  const keys = new Set(['emulation', 'encoding', ...Object.keys(draft.settings).filter((key) => !LINE_KEYS.includes(key))] as (keyof Settings)[]);
+  const editSetting = async (key: keyof Settings | undefined): Promise<unknown> =>
+    key && Object.assign(draft.settings, await askSetting(seat, key, inForce));
+  const keys = new Set([
+    'emulation',
+    'encoding',
+    ...Object.keys(draft.settings).filter((key) => !LINE_KEYS.includes(key)),
+  ] as (keyof Settings)[]);
   return [
     ...texts,
     {
       label: 'Line settings',
       detail: describeLineSettings(inForce),
       async edit() {
-        const text = await seat.ask({ title: 'Line settings', prompt: 'Speed, parity, data bits, stop bits; H or X for flow control.', initial: compactLineSettings(inForce) });
+        const text = await seat.ask({
+          title: 'Line settings',
+          prompt: 'Speed, parity, data bits, stop bits; H or X for flow control.',
+          initial: compactLineSettings(inForce),
+        });
         if (text) Object.assign(draft.settings, parseLineSettings(text));
       },
     },
-    { label: 'Timed call', detail: draft.timed ? 'yes' : 'no', edit: () => void (draft.timed = !draft.timed || undefined) },
-    ...[...keys].map((key) => ({ label: settingName(key).replace(/^./, (first) => first.toUpperCase()), detail: settingAsText(key, inForce[key]), edit: () => editSetting(key) })),
-    { label: 'Another setting…', detail: '', edit: async () => editSetting(await pickSetting(seat, inForce)) },
+    {
+      label: 'Timed call',
+      detail: draft.timed ? 'yes' : 'no',
+      edit: () => void (draft.timed = !draft.timed || undefined),
+    },
+    ...[...keys].map((key) => ({
+      label: settingName(key).replace(/^./, (first) => first.toUpperCase()),
+      detail: settingAsText(key, inForce[key]),
+      edit: () => editSetting(key),
+    })),
+    {
+      label: 'Another setting…',
+      detail: '',
+      edit: async () => editSetting(await pickSetting(seat, inForce)),
+    },
   ];
 }
 
@@ -66,10 +90,16 @@ async function reporting({ seat }: Session, work: () => unknown): Promise<void> 
 
 /** Each change is saved as it is made. */
 async function edit(session: Session, directory: Directory, entry: Entry): Promise<void> {
-  for (let row: number | undefined = 0; ; ) {
+  for (let row: number | undefined = 0; ;) {
     const draft = structuredClone(entry);
     const rows = propertiesOf(session, draft);
-    row = await session.seat.open({ kind: 'list', title: entry.name, rows, initial: row, hint: 'Enter changes  Esc done' });
+    row = await session.seat.open({
+      kind: 'list',
+      title: entry.name,
+      rows,
+      initial: row,
+      hint: 'Enter changes  Esc done',
+    });
     if (row === undefined) return;
     await reporting(session, async () => {
       await rows[row!].edit();
@@ -79,20 +109,34 @@ async function edit(session: Session, directory: Directory, entry: Entry): Promi
   }
 }
 
-async function add(session: Session, directory: Directory, view: DirectoryView, model: Partial<Entry>): Promise<void> {
+async function add(
+  session: Session,
+  directory: Directory,
+  view: DirectoryView,
+  model: Partial<Entry>,
+): Promise<void> {
   const name = await session.seat.ask({ title: 'Name of the new entry', initial: model.name });
   const prompt = 'A phone number, host, ssh://user@host, device or exec:command.';
-  const target = name && (await session.seat.ask({ title: 'Number or address', prompt, initial: model.target }));
+  const target =
+    name && (await session.seat.ask({ title: 'Number or address', prompt, initial: model.target }));
   if (!name || target === undefined) return;
   const entry = { name, target, settings: {}, ...model, lastCall: undefined, calls: undefined };
   Object.assign(entry, { name, target });
   if (directory.add([entry]) === 0) throw new Failure(`${name} is in the directory already.`);
-  Object.assign(view, { filter: '', cursor: view.entries().findIndex((known) => identityOf(known) === identityOf(entry)) });
+  Object.assign(view, {
+    filter: '',
+    cursor: view.entries().findIndex((known) => identityOf(known) === identityOf(entry)),
+  });
   await edit(session, directory, entry);
 }
 
 /** Does what the user chose in the directory window, other than dialing. */
-export function changeDirectory(session: Session, directory: Directory, choice: DirectoryChoice, view: DirectoryView): Promise<void> {
+export function changeDirectory(
+  session: Session,
+  directory: Directory,
+  choice: DirectoryChoice,
+  view: DirectoryView,
+): Promise<void> {
   return reporting(session, async () => {
     if (!('entry' in choice)) return add(session, directory, view, {});
     const { action, entry } = choice;
@@ -108,6 +152,7 @@ export function changeDirectory(session: Session, directory: Directory, choice: 
       { key: 'N', label: 'No' },
       { key: 'Y', label: 'Yes' },
     ];
-    if ((await session.seat.choose({ title: `Delete ${entry.name}?`, choices })) === 'Y') directory.remove(entry);
+    if ((await session.seat.choose({ title: `Delete ${entry.name}?`, choices })) === 'Y')
+      directory.remove(entry);
   });
 }

@@ -10,11 +10,17 @@ export function lineCommands(controller: Controller): LineCommands {
   const { carrier, router } = session;
   const howToSend = (text: string): 'secret' | 'typed' => (text === controller.secret ? 'secret' : 'typed');
   return {
-    sendText: (text, echo = true) => session.send(session.terminal.encode(text), echo ? howToSend(text) : 'unechoed'),
+    sendText: (text, echo = true) =>
+      session.send(session.terminal.encode(text), echo ? howToSend(text) : 'unechoed'),
     sendPaced(text) {
       const bytes = session.terminal.encode(text);
-      if (session.settings.charDelayMs === 0 || !session.link) return void session.send(bytes, howToSend(text));
-      return controller.paster.type(bytes, { sendNewline: 'cr', pacePrompt: '', lineDelayMs: 0 }, howToSend(text));
+      if (session.settings.charDelayMs === 0 || !session.link)
+        return void session.send(bytes, howToSend(text));
+      return controller.paster.type(
+        bytes,
+        { sendNewline: 'cr', pacePrompt: '', lineDelayMs: 0 },
+        howToSend(text),
+      );
     },
     async sendBreak(ms = session.settings.breakMs) {
       const link = session.requireLink();
@@ -39,7 +45,9 @@ export function lineCommands(controller: Controller): LineCommands {
         nudge.set(idleSeconds * 1000);
       });
       nudge.set(idleSeconds * 1000);
-      await session.seat.awaitKey(`Idle: keeping the call alive every ${idleSeconds} seconds. Press any key to stop.`);
+      await session.seat.awaitKey(
+        `Idle: keeping the call alive every ${idleSeconds} seconds. Press any key to stop.`,
+      );
       nudge.cancel();
     },
     translate(direction, table) {

@@ -52,10 +52,23 @@ export async function palette({ engine, session }: Controller): Promise<void> {
   const programs = [engine.program, ...engine.defaults];
   const keyOf = (source: string): string | undefined =>
     programs
-      .flatMap((program) => [...program.summaries].filter(([label, summary]) => summary === source && engine.bindingOf(label)?.[0] === program))
+      .flatMap((program) =>
+        [...program.summaries].filter(
+          ([label, summary]) => summary === source && engine.bindingOf(label)?.[0] === program,
+        ),
+      )
       .at(0)?.[0];
-  const rows = Object.entries(COMMANDS).map(([label, source]) => ({ label, detail: keyOf(source), note: `In a macro: ${source}` }));
-  const row = await session.seat.open({ kind: 'list', title: 'Commands', rows, hint: 'Type to find  Enter runs' });
+  const rows = Object.entries(COMMANDS).map(([label, source]) => ({
+    label,
+    detail: keyOf(source),
+    note: `In a macro: ${source}`,
+  }));
+  const row = await session.seat.open({
+    kind: 'list',
+    title: 'Commands',
+    rows,
+    hint: 'Type to find  Enter runs',
+  });
   if (row === undefined) return;
   const program = compile({ path: 'palette', text: `Auto ${Object.values(COMMANDS)[row]}` }, 'rbcomm');
   engine.runtime.scheduler.start(engine.macroAt(program, 0), true);

@@ -22,7 +22,9 @@ function itemsOf(session: Session): Item[] {
     item(key, title, value, async () => session.adjust(await askSetting(seat, name, settings)));
   const cycled = (key: string, title: string, name: keyof Settings): Item => {
     const choices = choicesOf(name)!;
-    return item(key, title, settings[name], () => session.adjust({ [name]: choices[(choices.indexOf(settings[name] as string) + 1) % choices.length] }));
+    return item(key, title, settings[name], () =>
+      session.adjust({ [name]: choices[(choices.indexOf(settings[name] as string) + 1) % choices.length] }),
+    );
   };
   const sendsBs = backspaceSendsBs(terminal, settings.backspace);
   return [
@@ -41,15 +43,26 @@ function itemsOf(session: Session): Item[] {
     cycled('H', 'Handshake', 'flow'),
     cycled('P', 'Strip parity bit', 'stripParity'),
     cycled('L', 'Local echo', 'localEcho'),
-    item('K', 'Backspace sends', sendsBs ? 'BS (08)' : 'DEL (7F)', () => session.adjust({ backspace: sendsBs ? 'del' : 'bs' })),
+    item('K', 'Backspace sends', sendsBs ? 'BS (08)' : 'DEL (7F)', () =>
+      session.adjust({ backspace: sendsBs ? 'del' : 'bs' }),
+    ),
     cycled('F', 'Visual bell', 'visualBell'),
     cycled('I', 'Receive newline', 'receiveNewline'),
     cycled('N', 'Send newline', 'sendNewline'),
     cycled('T', 'Timestamps', 'timestamps'),
     asked('E', 'Emulation', 'emulation'),
-    ...Object.entries(EMULATION_KEYS).map(([key, [title, emulation]]) => ({ key, label: `  use ${title}`, act: () => session.adjust({ emulation }) })),
+    ...Object.entries(EMULATION_KEYS).map(([key, [title, emulation]]) => ({
+      key,
+      label: `  use ${title}`,
+      act: () => session.adjust({ emulation }),
+    })),
     asked('G', 'Encoding', 'encoding', encodingOf(settings)),
-    item('M', 'Doorway mode', terminal.modes.doorway, () => void (terminal.modes.doorway = !terminal.modes.doorway)),
+    item(
+      'M',
+      'Doorway mode',
+      terminal.modes.doorway,
+      () => void (terminal.modes.doorway = !terminal.modes.doorway),
+    ),
     item('W', 'Save as defaults', '', () => {
       session.settingsFile.save(session.unsaved);
       seat.notify(`Saved in ${session.settingsFile.path}.`);
@@ -60,9 +73,15 @@ function itemsOf(session: Session): Item[] {
 
 /** The Alt-P menu. It stays open until Enter, Esc or R. */
 export async function parametersMenu(session: Session): Promise<void> {
-  for (let key: string | undefined = 'none'; key !== 'R'; ) {
+  for (let key: string | undefined = 'none'; key !== 'R';) {
     const choices = itemsOf(session);
-    key = await session.seat.choose({ title: 'Parameters', choices, initial: key, enterCloses: true, hint: 'A letter or Space changes  Enter closes' });
+    key = await session.seat.choose({
+      title: 'Parameters',
+      choices,
+      initial: key,
+      enterCloses: true,
+      hint: 'A letter or Space changes  Enter closes',
+    });
     if (key === undefined) return;
     try {
       await choices.find((choice) => choice.key === key)?.act();

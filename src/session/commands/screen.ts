@@ -38,13 +38,24 @@ export function screenCommands(session: Session): ScreenCommands {
       const { screen, modes } = session.terminal;
       const rows = screen.grid.lines.map((line) => line.text(0, screen.columns));
       const column = screen.line.text(0, screen.x + Number(screen.wrapPending)).length;
-      return { rows, row: screen.y, column, applicationCursor: modes.applicationCursor, applicationKeypad: modes.applicationKeypad };
+      return {
+        rows,
+        row: screen.y,
+        column,
+        applicationCursor: modes.applicationCursor,
+        applicationKeypad: modes.applicationKeypad,
+      };
     },
     limitWindow(row, column, width, height) {
       const { screen } = session.terminal;
       const [top, left] = [Math.min(row, screen.rows - 1), Math.min(column, screen.columns - 2)];
       const extent = (size: number): number => (size >= 255 ? Infinity : size);
-      const area = { top, left, bottom: Math.min(screen.rows, top + Math.max(1, extent(height))), right: Math.min(screen.columns, left + Math.max(2, extent(width))) };
+      const area = {
+        top,
+        left,
+        bottom: Math.min(screen.rows, top + Math.max(1, extent(height))),
+        right: Math.min(screen.columns, left + Math.max(2, extent(width))),
+      };
       screen.confineTo(area);
       show();
     },
@@ -68,10 +79,17 @@ export function screenCommands(session: Session): ScreenCommands {
     async selectScreen(given) {
       const { screens } = display;
       const choices = Array.from({ length: screens.count(session.settings.screens) }, (_, n) => {
-        const firstLine = screens.peek(n + 1)?.screen.grid.lines.map((line) => line.text().trim()).find(Boolean);
+        const firstLine = screens
+          .peek(n + 1)
+          ?.screen.grid.lines.map((line) => line.text().trim())
+          .find(Boolean);
         return { key: String(n + 1), label: firstLine?.slice(0, 50) ?? '(empty)' };
       });
-      const number = given ?? Number(await session.seat.choose({ title: 'Screen', choices, initial: String(screens.visibleNumber) }));
+      const number =
+        given ??
+        Number(
+          await session.seat.choose({ title: 'Screen', choices, initial: String(screens.visibleNumber) }),
+        );
       if (number) screens.show(number);
       session.reportSize();
       show();
@@ -83,7 +101,8 @@ export function screenCommands(session: Session): ScreenCommands {
     },
     beep: () => void (session.settings.sound && session.seat.bell('beep')),
     play: (text) => session.play(tune.read(text)),
-    sound: (hertz, seconds) => (hertz || seconds ? session.play([{ hertz, seconds }]) : session.speaker.stop()),
+    sound: (hertz, seconds) =>
+      hertz || seconds ? session.play([{ hertz, seconds }]) : session.speaker.stop(),
     notify: (text, isError) => session.seat.notify(text, isError),
     print: (text) => session.seat.print(text),
   };

@@ -24,16 +24,21 @@ export function systemCommands(controller: Controller): SystemCommands {
     set: (changes) => session.adjust(changes),
     async run(words, how) {
       if (how === 'pause' || how === 'plain') return session.seat.runProgram(words, how === 'pause');
-      if (how !== 'lend-port' || !session.link?.lend) return runProgram(words, 'ignore', how === 'background');
+      if (how !== 'lend-port' || !session.link?.lend)
+        return runProgram(words, 'ignore', how === 'background');
       let status = 1;
       await session.link.lend(async () => void (status = await runProgram(words, 'ignore')));
       return status;
     },
     shell: () => session.seat.runProgram([userShell()], false),
     async edit(path) {
-      const editor = process.env.VISUAL || process.env.EDITOR || ['editor', 'nano', 'vi', 'notepad.exe'].find(isInstalled);
+      const editor =
+        process.env.VISUAL || process.env.EDITOR || ['editor', 'nano', 'vi', 'notepad.exe'].find(isInstalled);
       if (!editor) throw new Failure('There is no editor; set the variable EDITOR.');
-      await session.seat.runProgram(shellWithValues([`${editor} `, { value: path.replace(/^[-+]/, './$&') }]), false);
+      await session.seat.runProgram(
+        shellWithValues([`${editor} `, { value: path.replace(/^[-+]/, './$&') }]),
+        false,
+      );
     },
     openLog: (path, format) => (display.openLog(path, format), session.seat.changed()),
     closeLog: () => (display.closeLog(), session.seat.changed()),

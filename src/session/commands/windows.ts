@@ -17,7 +17,9 @@ export function windowCommands(controller: Controller): WindowCommands {
       const { engine } = controller;
       const folders = [dirname(engine.program.path), session.settingsFile.folder, shippedPath('macros')];
       const names = [engine.name, engine.defaults.length > 1 ? 'COMMO' : 'RBCOMM'];
-      const [path] = names.flatMap((name) => folders.flatMap((folder) => findFile(join(folder, `${name}.HLP`)) ?? []));
+      const [path] = names.flatMap((name) =>
+        folders.flatMap((folder) => findFile(join(folder, `${name}.HLP`)) ?? []),
+      );
       await session.seat.open({ kind: 'help', path });
     },
     parameters: () => parametersMenu(session),

@@ -6,7 +6,10 @@ import type { Commands, Handler } from './handler.js';
 /** `part`: 0 from the cursor on, 1 up to the cursor, 2 all. */
 export function eraseInLine({ screen }: Terminal, part: number, selective = false): void {
   if (part > 2) return;
-  const [from, to] = [part === 0 ? screen.x : screen.confined ? screen.margins.left : 0, part === 1 ? screen.x + 1 : screen.confined ? screen.margins.right : screen.columns];
+  const [from, to] = [
+    part === 0 ? screen.x : screen.confined ? screen.margins.left : 0,
+    part === 1 ? screen.x + 1 : screen.confined ? screen.margins.right : screen.columns,
+  ];
   if (selective) screen.line.eraseUnprotected(from, to);
   else screen.line.fill(from, to, 0, screen.blank);
   if (part !== 1) screen.line.wrapped = false;
@@ -23,8 +26,13 @@ export function eraseInDisplay(terminal: Terminal, part: number, selective = fal
   eraseInLine(terminal, part, selective);
   const [top, bottom] = [part === 0 ? screen.y + 1 : 0, part === 1 ? screen.y : screen.rows];
   const { margins } = screen;
-if (screen.confined) return screen.grid.fill({ ...margins, top: Math.max(top, margins.top), bottom: Math.min(bottom, margins.bottom) }, 0, screen.blank);
-if (!selective) return screen.grid.clearRows(top, bottom, screen.blank);
+  if (screen.confined)
+    return screen.grid.fill(
+      { ...margins, top: Math.max(top, margins.top), bottom: Math.min(bottom, margins.bottom) },
+      0,
+      screen.blank,
+    );
+  if (!selective) return screen.grid.clearRows(top, bottom, screen.blank);
   for (let y = top; y < bottom; y++) screen.grid.lines[y].eraseUnprotected(0, screen.columns);
 }
 

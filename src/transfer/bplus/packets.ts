@@ -21,20 +21,36 @@ export interface Terms {
 function checkOf(covered: Uint8Array, crc: boolean): number[] {
   if (crc) return [crc16(covered, 0xffff) >> 8, crc16(covered, 0xffff) & 255];
   const add = (sum: number, byte: number): number => (((sum << 1) | (sum >> 7)) & 255) + byte;
-  return [covered.reduce((sum, byte) => (add(sum, byte) > 255 ? (add(sum, byte) & 255) + 1 : add(sum, byte)), 0)];
+  return [
+    covered.reduce((sum, byte) => (add(sum, byte) > 255 ? (add(sum, byte) & 255) + 1 : add(sum, byte)), 0),
+  ];
 }
 
 /** `content` is the type and the body. */
 export function buildPacket(number: number, content: Uint8Array, { crc, quotes }: Terms): Buffer {
   const quote = (byte: number): number[] => {
-    const isQuoted = (byte & 0x60) === 0 && quotes[((byte & 0x1f) >> 3) + (byte >> 7) * 4] & (0x80 >> (byte & 7));
+    const isQuoted =
+      (byte & 0x60) === 0 && quotes[((byte & 0x1f) >> 3) + (byte >> 7) * 4] & (0x80 >> (byte & 7));
     return isQuoted ? [DLE, byte < 0x80 ? byte + 0x40 : byte - 0x20] : [byte];
   };
   const check = checkOf(Uint8Array.from([ZERO + number, ...content, ETX]), crc);
-  return Buffer.from([DLE, LETTER_B, ZERO + number, ...[...content].flatMap(quote), ETX, ...check.flatMap(quote)]);
+  return Buffer.from([
+    DLE,
+    LETTER_B,
+    ZERO + number,
+    ...[...content].flatMap(quote),
+    ETX,
+    ...check.flatMap(quote),
+  ]);
 }
 
-type Heard = { number: number; content: Buffer } | { acknowledged: number } | 'enquiry' | 'rejected' | 'garbled' | 'timeout';
+type Heard =
+  | { number: number; content: Buffer }
+  | { acknowledged: number }
+  | 'enquiry'
+  | 'rejected'
+  | 'garbled'
+  | 'timeout';
 
 /** Either end of the link. One counter numbers the packets of both directions. */
 export class BPlusLine {
@@ -53,7 +69,7 @@ export class BPlusLine {
 
   /** The next packet's type and body. The caller acknowledges it, or answers it with a packet. */
   async receive(): Promise<Buffer> {
-    for (this.patience.progressed(); ; ) {
+    for (this.patience.progressed(); ;) {
       const heard = this.early ?? (await this.hear());
       this.early = undefined;
       const packet = typeof heard === 'object' && 'content' in heard ? heard : undefined;
@@ -81,9 +97,12 @@ export class BPlusLine {
     const packet = buildPacket(this.next, content, terms);
     channel.write(packet);
     patience.progressed();
-    for (let oldAcks = 0; ; ) {
+    for (let oldAcks = 0; ;) {
       const heard = await this.hear(packet.length);
-      if (typeof heard === 'object' && ('content' in heard ? heard.number === (this.next + 1) % 10 : heard.acknowledged === this.next)) {
+      if (
+        typeof heard === 'object' &&
+        ('content' in heard ? heard.number === (this.next + 1) % 10 : heard.acknowledged === this.next)
+      ) {
         if ('content' in heard) this.early = heard;
         this.number = this.next;
         return;
@@ -129,7 +148,7 @@ export class BPlusLine {
     const bytes: number[] = [];
     let end = LONGEST_BODY + 1;
     let covered = 0;
-    for (let quoted = false; bytes.length < end; ) {
+    for (let quoted = false; bytes.length < end;) {
       const byte = await channel.readByte(channel.deadline(1000 + channel.lineTime(4)));
       if (byte === TIMED_OUT) return 'garbled';
       if (byte === ENQ) return 'enquiry';
@@ -138,7 +157,11 @@ export class BPlusLine {
       quoted = !quoted && byte === DLE;
     }
     const packet = Buffer.from(bytes);
-    if (covered < 3 || !packet.subarray(covered).equals(Buffer.from(checkOf(packet.subarray(0, covered), this.terms.crc)))) return 'garbled';
+    if (
+      covered < 3 ||
+      !packet.subarray(covered).equals(Buffer.from(checkOf(packet.subarray(0, covered), this.terms.crc)))
+    )
+      return 'garbled';
     const content = packet.subarray(1, covered - 1);
     if (content[0] !== 0x46) return { number: packet[0] - ZERO, content };
     channel.write(Uint8Array.of(DLE, packet[0]));

@@ -7,22 +7,35 @@ import type { Job } from '../job.js';
 import { ALL_QUOTES, BPlusLine, USUAL_QUOTES } from './packets.js';
 import { BPLUS_WAKE_UP_REPLY } from '../auto-start.js';
 
-
 const UNIT = 128;
 const LARGEST_UNITS = 16;
 /** The quoting sets of hosts too old to send a bitmap. */
-const OLD_QUOTES = [[0x94, 0, 0xd4, 0, 0, 0, 0, 0], USUAL_QUOTES, [0x14, 0, 0xd4, 0, 0, 0, 0x50, 0], ALL_QUOTES];
+const OLD_QUOTES = [
+  [0x94, 0, 0xd4, 0, 0, 0, 0, 0],
+  USUAL_QUOTES,
+  [0x14, 0, 0xd4, 0, 0, 0, 0x50, 0],
+  ALL_QUOTES,
+];
 
 /** Answers the host's `+` packet, and returns the agreed block size. We ask for no send-ahead and no resuming. */
 async function negotiate(line: BPlusLine, offer: Buffer): Promise<number> {
   const [, , , units, method = 0, oldLevel = 0] = offer;
-  await line.send(Uint8Array.of(0x2b, 0, 0, LARGEST_UNITS, 1, 1, 0, ...USUAL_QUOTES, 0, 0, 1), { crc: false, quotes: ALL_QUOTES });
+  await line.send(Uint8Array.of(0x2b, 0, 0, LARGEST_UNITS, 1, 1, 0, ...USUAL_QUOTES, 0, 0, 1), {
+    crc: false,
+    quotes: ALL_QUOTES,
+  });
   const theirs = offer.length >= 15 ? offer.subarray(7) : (OLD_QUOTES[oldLevel] ?? ALL_QUOTES);
   line.terms = { crc: method > 0, quotes: USUAL_QUOTES.map((bits, n) => bits | theirs[n]) };
   return Math.min(units || 4, LARGEST_UNITS) * UNIT;
 }
 
-async function download(job: Job, line: BPlusLine, store: FileStore, name: string, isText: boolean): Promise<void> {
+async function download(
+  job: Job,
+  line: BPlusLine,
+  store: FileStore,
+  name: string,
+  isText: boolean,
+): Promise<void> {
   const file = job.startDownload(store, { name });
   if (!file) throw new Failure(`Not received: ${job.files.at(-1)!.note}.`);
   const record = job.current!;
@@ -45,7 +58,11 @@ async function download(job: Job, line: BPlusLine, store: FileStore, name: strin
 }
 
 /** Serves one transfer. `uploadFor` gives the file that the user agrees to send when the host asks for `name`. */
-export async function runBPlus(job: Job, store: FileStore | undefined, uploadFor: (name: string) => Promise<Upload | undefined>): Promise<void> {
+export async function runBPlus(
+  job: Job,
+  store: FileStore | undefined,
+  uploadFor: (name: string) => Promise<Upload | undefined>,
+): Promise<void> {
   const { channel } = job;
   const line = new BPlusLine(job);
   job.farewell = () => line.failurePacket('A', 'Cancelled');
@@ -61,7 +78,12 @@ export async function runBPlus(job: Job, store: FileStore | undefined, uploadFor
   const kind = request.toString('latin1', 0, 2);
   const name = safeName(decodeName(request.subarray(3)), false);
   if (kind === 'TD' && store) return download(job, line, store, name, request[2] === 0x41);
-  if (kind !== 'TU') throw new Failure(kind === 'TD' ? 'The host wants to send a file; receive instead.' : 'The host asked for something unknown.');
+  if (kind !== 'TU')
+    throw new Failure(
+      kind === 'TD'
+        ? 'The host wants to send a file; receive instead.'
+        : 'The host asked for something unknown.',
+    );
   line.acknowledge();
   const upload = await uploadFor(name);
   if (!upload) throw new Failure(`The host asked for ${name}, which you did not agree to send.`);

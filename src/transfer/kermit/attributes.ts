@@ -11,8 +11,6 @@ export interface Attributes {
   text?: boolean;
 }
 
-
-
 /** The attributes that fit in `room`, most useful first. */
 export function encodeAttributes(file: OpenFile, text: boolean, room: number): Buffer {
   const attributes = [

@@ -33,8 +33,12 @@ async function ask(job: Job, line: PacketLine, type: string, data: Uint8Array): 
 function dataOf({ type, letter = '', args }: ServerRequest): Buffer {
   if (type !== 'G') return Buffer.from(args.join(' '));
   const fields = args.slice(0, args.findLastIndex(Boolean) + 1).map((text) => Buffer.from(text));
-  if (fields.some(({ length }) => length > LONGEST_ARGUMENT)) throw new Failure(`Kermit cannot send an argument of more than ${LONGEST_ARGUMENT} bytes.`);
-  return Buffer.concat([Buffer.from(letter), ...fields.flatMap((field) => [Buffer.of(toChar(field.length)), field])]);
+  if (fields.some(({ length }) => length > LONGEST_ARGUMENT))
+    throw new Failure(`Kermit cannot send an argument of more than ${LONGEST_ARGUMENT} bytes.`);
+  return Buffer.concat([
+    Buffer.from(letter),
+    ...fields.flatMap((field) => [Buffer.of(toChar(field.length)), field]),
+  ]);
 }
 
 /** Gives a server a command. Files that it sends go to `store`, and its words are returned. */
@@ -51,7 +55,8 @@ export async function requestOfServer(job: Job, request: ServerRequest, store: F
   }
   const data = dataOf(request);
   const encoded = Buffer.from(line.prefixing.encode(data, line.roomIn(line.terms.maxLength)));
-  if (line.prefixing.consumed < data.length) throw new Failure("The command does not fit in one of the server's packets.");
+  if (line.prefixing.consumed < data.length)
+    throw new Failure("The command does not fit in one of the server's packets.");
   const answer = await ask(job, line, request.type, encoded);
   if (answer.type !== 'Y') return new KermitReceiver(job, line, store).run(answer);
   const text = line.decodeText(answer.data);

@@ -46,7 +46,9 @@ export class FolderServices implements Services {
     this.require('host');
     const [shell, ...args] = shellWords(command);
     const options = { cwd: this.folder, timeout: HOST_PATIENCE_MS, maxBuffer: TEXT_LIMIT };
-    return new Promise((done) => execFile(shell, args, options, (_, output, errors) => done(`${output}${errors}`)).stdin?.end());
+    return new Promise((done) =>
+      execFile(shell, args, options, (_, output, errors) => done(`${output}${errors}`)).stdin?.end(),
+    );
   }
 
   private answer(letter: string, first: string, second: string): string {
@@ -58,7 +60,9 @@ export class FolderServices implements Services {
       case 'D':
         return describeFiles(this.inside(first || '.'), (path) => this.holds(path));
       case 'T':
-        return this.matching(first).map((path) => readTextFile(path, TEXT_LIMIT)).join('');
+        return this.matching(first)
+          .map((path) => readTextFile(path, TEXT_LIMIT))
+          .join('');
       case 'U':
         return describeSpace(this.folder);
       case 'Q':
@@ -67,7 +71,9 @@ export class FolderServices implements Services {
         return `This server has: GET, SEND, FINISH, BYE, and REMOTE ${['CD', 'PWD', 'DIRECTORY', 'TYPE', 'SPACE', 'STATUS', ...this.enabled].join(', ').toUpperCase()}.\n`;
       case 'E':
         this.require('delete');
-        return this.matching(first).map((path) => (rmSync(path), `Deleted ${basename(path)}\n`)).join('');
+        return this.matching(first)
+          .map((path) => (rmSync(path), `Deleted ${basename(path)}\n`))
+          .join('');
       case 'R':
       case 'K':
         return this.renameOrCopy(letter === 'R' ? 'rename' : 'copy', first, second);
@@ -91,14 +97,16 @@ export class FolderServices implements Services {
     this.require(what);
     const [source, ...others] = this.matching(from);
     const destination = this.inside(to);
-    if (others.length > 0 || existsSync(destination)) throw new Failure('Give one file, and a name that is not taken.');
+    if (others.length > 0 || existsSync(destination))
+      throw new Failure('Give one file, and a name that is not taken.');
     if (what === 'rename') renameSync(source, destination);
     else copyFileSync(source, destination, constants.COPYFILE_EXCL);
     return '';
   }
 
   private require(service: string): void {
-    if (!this.enabled.includes(service)) throw new Failure(`REMOTE ${service.toUpperCase()} is not enabled on this server.`);
+    if (!this.enabled.includes(service))
+      throw new Failure(`REMOTE ${service.toUpperCase()} is not enabled on this server.`);
   }
 
   /** Whether a path is under the root once links are followed. One that does not exist is judged by its folder. */
@@ -111,7 +119,10 @@ export class FolderServices implements Services {
   /** To the client, the root is `/`. */
   private inside(name: string): string {
     const slashed = name.replaceAll('\\', '/');
-    const given = slashed.startsWith('/') && !slashed.startsWith(this.root) ? join(this.root, slashed) : resolve(this.folder, slashed);
+    const given =
+      slashed.startsWith('/') && !slashed.startsWith(this.root)
+        ? join(this.root, slashed)
+        : resolve(this.folder, slashed);
     const path = findFile(given) ?? given;
     if (!this.holds(path)) throw new Failure("That is outside the server's folder.");
     return path;

@@ -20,5 +20,5 @@ export function sendKermit(job: Job, uploads: readonly Upload[]): Promise<void> 
 }
 
 export async function receiveKermit(job: Job, store: FileStore): Promise<void> {
-await new KermitReceiver(job, openPacketLine(job), store).run();
+  await new KermitReceiver(job, openPacketLine(job), store).run();
 }

@@ -82,9 +82,9 @@ export class PacketLine {
 
   private readonly options: KermitOptions;
 
-constructor({ channel, settings, kermit }: Job) {
-this.options = kermit;
-this.adopt(this.terms);
+  constructor({ channel, settings, kermit }: Job) {
+    this.options = kermit;
+    this.adopt(this.terms);
     this.channel = channel;
     this.narrowLine = (channel.wire.line?.dataBits ?? settings.dataBits) < 8 || settings.stripParity;
   }
@@ -99,10 +99,10 @@ this.adopt(this.terms);
   }
 
   /** SET SEND outranks what the other Kermit asked for, except that packets cannot be longer. */
-adopt(terms: Agreement): void {
- const { endOfLine = terms.endOfLine, length = Infinity, padding, padByte = 0 } = this.options.send;
- this.terms = { ...terms, endOfLine, maxLength: Math.min(terms.maxLength, Math.max(20, length)) };
- if (padding !== undefined) this.terms.padding = new Uint8Array(padding).fill(padByte);
+  adopt(terms: Agreement): void {
+    const { endOfLine = terms.endOfLine, length = Infinity, padding, padByte = 0 } = this.options.send;
+    this.terms = { ...terms, endOfLine, maxLength: Math.min(terms.maxLength, Math.max(20, length)) };
+    if (padding !== undefined) this.terms.padding = new Uint8Array(padding).fill(padByte);
     this.prefixing = new Prefixing(terms);
   }
 
@@ -129,7 +129,7 @@ adopt(terms: Agreement): void {
     bytes.set(data, start + head.length);
     bytes.set([...blockCheck(bytes.subarray(start, end), check), endOfLine], end);
     this.options.trace?.('sent', bytes);
-const { parity } = this;
+    const { parity } = this;
     if (parity !== 'none') for (let i = 0; i < bytes.length; i++) bytes[i] = withParity(bytes[i], parity);
     return bytes;
   }
@@ -139,20 +139,29 @@ const { parity } = this;
     const { channel } = this;
     const sevenBits = this.sevenBits || !this.parityKnown;
     const { bytes, length: end } = channel.input;
-const { handshake, trace, receive: { mark = MARK } } = this.options;
+    const {
+      handshake,
+      trace,
+      receive: { mark = MARK },
+    } = this.options;
     for (; channel.position < end; channel.position++) {
       const byte = sevenBits ? bytes[channel.position] & 0x7f : bytes[channel.position];
       this.controlCs = byte === CTRL_C && !this.skippingDamage ? this.controlCs + 1 : 0;
-      if (this.controlCs === 3 && mark !== CTRL_C) throw new PeerCancelled('The transfer was interrupted with Ctrl-C.');
+      if (this.controlCs === 3 && mark !== CTRL_C)
+        throw new PeerCancelled('The transfer was interrupted with Ctrl-C.');
       if (byte === 0x0d) this.skippingDamage = false;
       if (byte !== mark) continue;
       const { unread } = channel;
       const parsed = parsePacket(unread, this.terms.check, sevenBits);
       if (parsed === undefined) return undefined;
       if (parsed === 'garbled') return this.dropPacket();
-      if (handshake !== undefined && !unread.subarray(parsed.length).some((next) => (next & 0x7f) === handshake)) return undefined;
-trace?.('received', unread.subarray(0, parsed.length));
-if (!this.parityKnown) this.detectParity(unread.subarray(0, parsed.length));
+      if (
+        handshake !== undefined &&
+        !unread.subarray(parsed.length).some((next) => (next & 0x7f) === handshake)
+      )
+        return undefined;
+      trace?.('received', unread.subarray(0, parsed.length));
+      if (!this.parityKnown) this.detectParity(unread.subarray(0, parsed.length));
       channel.position += parsed.length;
       if (parsed.packet.type === 'E')
         throw new PeerCancelled(`The other Kermit says: ${this.decodeText(parsed.packet.data).trim()}`);

@@ -53,7 +53,8 @@ export function ourParameters({ settings, channel, kermit }: Job, sevenBits: boo
     repeatPrefix: kermit.repeatPrefix ?? REPEAT_PREFIX,
     attributes: true,
     window: takesTurns ? 1 : settings.kermitWindow,
-    streaming: !takesTurns && (kermitStreaming === 'on' || (kermitStreaming === 'auto' && channel.wire.reliable)),
+    streaming:
+      !takesTurns && (kermitStreaming === 'on' || (kermitStreaming === 'auto' && channel.wire.reliable)),
     capitalisesNames: false,
   };
 }
@@ -65,7 +66,7 @@ export function encodeParameters(ours: Parameters, { settings }: Job): Uint8Arra
     FLAGS_VALID | LITERAL_NAMES | (settings.kermitText ? 0 : BINARY) | (ours.streaming ? STREAMING : 0);
   return Uint8Array.of(
     ...[Math.min(maxLength, MAX_SHORT), Math.min(settings.timeout, 94), ours.padding.length].map(toChar),
-(ours.padding[0] ?? 0) ^ 0x40,
+    (ours.padding[0] ?? 0) ^ 0x40,
     toChar(ours.endOfLine),
     ours.controlPrefix,
     ours.highPrefix,
@@ -113,7 +114,8 @@ export function answerTo(theirs: Parameters, ours: Parameters): Parameters {
     ...ours,
     highPrefix,
     check: theirs.check,
-    repeatPrefix: ours.repeatPrefix && theirs.repeatPrefix, window: Math.min(ours.window, theirs.window),
+    repeatPrefix: ours.repeatPrefix && theirs.repeatPrefix,
+    window: Math.min(ours.window, theirs.window),
   };
 }
 

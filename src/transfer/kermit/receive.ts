@@ -18,7 +18,7 @@ const MAX_SCREEN_TEXT = 16 << 20;
 /** The file being received. */
 interface Incoming extends Attributes {
   name: string;
-forScreen?: boolean;
+  forScreen?: boolean;
   /** Set once the store has been asked; `download` stays undefined if it declined. */
   offered?: boolean;
   download?: Download;
@@ -36,7 +36,7 @@ export class KermitReceiver {
   private reported = 0;
   private started = false;
   private file?: Incoming;
-private readonly screenText = new ByteBuffer();
+  private readonly screenText = new ByteBuffer();
 
   constructor(
     private readonly job: Job,
@@ -47,14 +47,14 @@ private readonly screenText = new ByteBuffer();
   }
 
   /** `first` is a packet that a client or server has already read. Returns any text that was sent for the screen. */
-async run(first?: Packet): Promise<string> {
- const { line, patience, job } = this;
- if (first) {
-   // A server may skip the Send-Init when it has had an I packet.
-   this.started = first.type !== 'S';
-   line.number = first.number;
-   this.take(first);
- }
+  async run(first?: Packet): Promise<string> {
+    const { line, patience, job } = this;
+    if (first) {
+      // A server may skip the Send-Init when it has had an I packet.
+      this.started = first.type !== 'S';
+      line.number = first.number;
+      this.take(first);
+    }
     for (let deadline = 0, fresh = true; ;) {
       if (fresh)
         deadline = job.channel.deadline(patience.wait(line.terms.streaming ? patience.longest : 4000));
@@ -62,15 +62,15 @@ async run(first?: Packet): Promise<string> {
       // Our own packets, echoed, are no sign of life.
       fresh = typeof packet === 'string' || !'YN'.includes(packet.type);
       if (typeof packet === 'string') this.miss(packet);
- else if (fresh) {
-  const { pauseMs } = job.kermit.receive;
-  const kept = pauseMs ? { ...packet, data: Buffer.from(packet.data) } : packet;
-  if (pauseMs) await job.channel.delay(pauseMs);
-  if (this.take(kept)) break;
- }
- }
- await line.finish();
- return decodeText(this.screenText.view());
+      else if (fresh) {
+        const { pauseMs } = job.kermit.receive;
+        const kept = pauseMs ? { ...packet, data: Buffer.from(packet.data) } : packet;
+        if (pauseMs) await job.channel.delay(pauseMs);
+        if (this.take(kept)) break;
+      }
+    }
+    await line.finish();
+    return decodeText(this.screenText.view());
   }
 
   private get streamingData(): boolean {
@@ -143,7 +143,7 @@ async run(first?: Packet): Promise<string> {
     const { line, file } = this;
     if (type === 'S' && !this.started) this.start(number, data);
     else if (type === 'X' && this.started && !file) this.file = { name: '', forScreen: true, offered: true };
-else if (type === 'F' && this.started && !file) {
+    else if (type === 'F' && this.started && !file) {
       const name = line.decodeText(data);
       this.file = {
         name: line.terms.capitalisesNames && name === name.toUpperCase() ? name.toLowerCase() : name,
@@ -181,11 +181,11 @@ else if (type === 'F' && this.started && !file) {
   private write(file: Incoming, data: Uint8Array): Uint8Array {
     const { job } = this;
     if (file.forScreen) {
-if (this.screenText.length > MAX_SCREEN_TEXT) return bytesOf('Z');
-this.screenText.append(this.line.prefixing.decode(data));
-return NO_DATA;
-}
-const download = this.offer(file);
+      if (this.screenText.length > MAX_SCREEN_TEXT) return bytesOf('Z');
+      this.screenText.append(this.line.prefixing.decode(data));
+      return NO_DATA;
+    }
+    const download = this.offer(file);
     if (!download) return bytesOf(job.skipRequest === 'batch' ? 'Z' : 'X');
     let bytes = this.line.prefixing.decode(data);
     if (file.text) {

@@ -37,8 +37,8 @@ export class KermitSender {
   constructor(
     private readonly job: Job,
     private readonly line: PacketLine,
-/** X sends text for the other side's screen. */
-private readonly header: 'F' | 'X' = 'F',
+    /** X sends text for the other side's screen. */
+    private readonly header: 'F' | 'X' = 'F',
   ) {
     this.patience = new Patience(job.settings);
   }
@@ -47,7 +47,7 @@ private readonly header: 'F' | 'X' = 'F',
     const { job, line } = this;
     const ours = ourParameters(job, line.sevenBits);
     await job.channel.delay(job.kermit.delayMs ?? 0);
-// NAKs that a waiting receiver has piled up would each bring another Send-Init.
+    // NAKs that a waiting receiver has piled up would each bring another Send-Init.
     job.channel.discardInput();
     line.adopt(agree(ours, decodeParameters(await this.exchange('S', encodeParameters(ours, job)))));
     await job.sendEach(uploads, (file, { name }) => this.sendFile(file, name));
@@ -66,7 +66,8 @@ private readonly header: 'F' | 'X' = 'F',
     this.stopRequest = undefined;
     await this.exchange(this.header, line.encodeText(name));
     const attributes = encodeAttributes(file, text, line.roomIn(line.terms.maxLength));
-    const refused = line.terms.attributes && this.header === 'F' && (await this.exchange('A', attributes))[0] === 0x4e;
+    const refused =
+      line.terms.attributes && this.header === 'F' && (await this.exchange('A', attributes))[0] === 0x4e;
     const whole = !refused && (await this.sendData(file, text));
     await this.exchange('Z', whole ? NO_DATA : bytesOf('D'));
     if (refused) return { skipped: 'the receiver refused it' };
@@ -93,7 +94,7 @@ private readonly header: 'F' | 'X' = 'F',
         );
       }
       position += consumed;
-if (job.kermit.send.pauseMs) await channel.delay(job.kermit.send.pauseMs);
+      if (job.kermit.send.pauseMs) await channel.delay(job.kermit.send.pauseMs);
       if (streaming) channel.output.append(line.build('D', line.number++, data));
       else this.post('D', data);
       if (!streaming || channel.output.length >= batch || position === file.size) {

@@ -24,15 +24,17 @@ const IDLE_MS = 3_600_000;
 /** The arguments of a generic command each have their length in front. */
 function argumentsIn(data: Buffer): string[] {
   const args: string[] = [];
-  for (let at = 1; at < data.length; ) args.push(data.toString('utf8', at + 1, (at += 1 + Math.max(0, unChar(data[at])))));
+  for (let at = 1; at < data.length;)
+    args.push(data.toString('utf8', at + 1, (at += 1 + Math.max(0, unChar(data[at])))));
   return args;
 }
 
 async function awaitCommand(job: Job, line: PacketLine): Promise<Packet> {
-  for (let inert = 0; ; ) {
+  for (let inert = 0; ;) {
     const packet = await line.next(IDLE_MS).catch((error: unknown) => {
       // A client may answer our last error with one of its own; only Ctrl-C ends the wait.
-      if (error instanceof PeerCancelled && !error.message.includes('Ctrl-C') && inert++ < 100) return 'timeout' as const;
+      if (error instanceof PeerCancelled && !error.message.includes('Ctrl-C') && inert++ < 100)
+        return 'timeout' as const;
       throw error;
     });
     if (packet === 'garbled') job.channel.write(line.build('N', 0));
@@ -52,15 +54,15 @@ async function awaitCommand(job: Job, line: PacketLine): Promise<Packet> {
 async function obey(job: Job, line: PacketLine, packet: Packet, services: Services): Promise<boolean> {
   const reply = async (text: string): Promise<void> => {
     const short = line.prefixing.encode(Buffer.from(text), 70);
-    if (line.prefixing.consumed === Buffer.byteLength(text) && !text.includes('\n')) job.channel.write(line.build('Y', packet.number, short));
+    if (line.prefixing.consumed === Buffer.byteLength(text) && !text.includes('\n'))
+      job.channel.write(line.build('Y', packet.number, short));
     else await new KermitSender(job, line, 'X').run([memoryUpload('', Buffer.from(text))]);
   };
   if (packet.type === 'S') await new KermitReceiver(job, line, services.store()).run(packet);
   else if (packet.type === 'R') {
-job.direction = 'send';
-await new KermitSender(job, line).run(services.files(line.decodeText(packet.data)));
-}
-  else if (packet.type === 'C') await reply(await services.host(line.decodeText(packet.data)));
+    job.direction = 'send';
+    await new KermitSender(job, line).run(services.files(line.decodeText(packet.data)));
+  } else if (packet.type === 'C') await reply(await services.host(line.decodeText(packet.data)));
   else if (packet.type === 'G') {
     const data = Buffer.from(line.prefixing.decode(packet.data));
     const ends = bytesOf('FLX').includes(data[0]);
@@ -75,8 +77,12 @@ await new KermitSender(job, line).run(services.files(line.decodeText(packet.data
  * Serves commands until FINISH or BYE, and says whether it ended so. Each command has a job of its own, which
  * `report` is given afterwards.
  */
-export async function serveKermit(newJob: () => Job, services: Services, report: (job: Job) => void): Promise<boolean> {
-  for (let finished = false; !finished; ) {
+export async function serveKermit(
+  newJob: () => Job,
+  services: Services,
+  report: (job: Job) => void,
+): Promise<boolean> {
+  for (let finished = false; !finished;) {
     const job = newJob();
     const line = openPacketLine(job);
     let packet: Packet;
@@ -87,7 +93,7 @@ export async function serveKermit(newJob: () => Job, services: Services, report:
       throw error;
     }
     job.message = undefined;
-await runJob(job, async () => void (finished = await obey(job, line, packet, services)), false);
+    await runJob(job, async () => void (finished = await obey(job, line, packet, services)), false);
     if (packet.type === 'S' || packet.type === 'R') report(job);
     if (job.wasCancelled || job.lineLost) return false;
   }
