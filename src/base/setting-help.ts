@@ -53,7 +53,7 @@ export const SETTING_HELP = {
   },
   Dialing: {
     directory: 'The dialing directory; empty for directory.toml',
-    modem: "The modem's port or address; empty for COM1",
+    modem: "The modem's port or address; empty for the port in use",
     modemInit: 'Sent before the first call',
     dialPrefix: 'Sent before a number',
     dialSuffix: 'Sent after a number',

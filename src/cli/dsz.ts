@@ -29,7 +29,7 @@ export async function main(args: string[]): Promise<number> {
   }
   if (action === 'terminal') {
     const set = Object.entries(settings).map(([name, value]) => `${name}=${value}`);
-    return (await import('./terminal.js')).terminal(port ?? 'COM1', { set });
+    return (await import('./terminal.js')).terminal(port, { set });
   }
   const { controller } = wire({ link: port }, settings);
   const hangUp = async (): Promise<boolean> => (await controller.commands.setModemLine('dtr', 'off'), true);

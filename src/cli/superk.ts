@@ -85,7 +85,7 @@ export async function main(args: string[]): Promise<number> {
   const link = command.port?.replace(/^\d$/, 'COM$&');
   const options = { link, baud: command.speed?.toString(), flow: command.usesCts ? 'rtscts' : undefined };
   if (direction === 'terminal')
-    return (await import('./terminal.js')).terminal(link ?? 'COM1', { ...options, emulation: 'bbs' });
+    return (await import('./terminal.js')).terminal(link, { ...options, emulation: 'bbs' });
   const { controller } = wire(options);
   const method = methodOf(controller, command, direction);
   if (direction === 'receive' && single && files.length !== 1)

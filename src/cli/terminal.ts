@@ -38,7 +38,7 @@ function winqvtPlan(path: string, link: string | undefined): Plan {
   host.settings = checkSettings(host.settings);
   return dialsOnLoad
     ? { entries: new Directory(path).read().entries }
-    : { host, target: link ?? host.settings.modem ?? 'COM1' };
+    : { host, target: link ?? host.settings.modem };
 }
 
 function planOf(controller: Controller, argument: string | undefined, options: Options): Plan {

@@ -10,7 +10,7 @@ export interface DirectoryView {
   /** As the file is now. */
   entries(): Entry[];
   /** Ports, and the local shell. */
-  others: Entry[];
+  others: (Entry & { description?: string })[];
   isMarked(entry: Entry): boolean;
   toggleMark(entry: Entry): void;
   /** The last list of numbers that was dialed. */

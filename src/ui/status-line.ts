@@ -63,7 +63,7 @@ export function statusLine(controller: Controller, columns: number): string {
     [outputState(controller), 9],
   ];
   const prefix = settings.prefix.replace(/^(ctrl[-+]|c-|\^)/i, 'Ctrl-');
-  const helps = [`F1 help  ${prefix} or Alt: K menu, X exit `, `F1 help  ${prefix} = Alt `, 'F1 help '];
+  const helps = [`F1 help  ${prefix} or Alt: K menu, X exit `, `F1 help  ${prefix} = Alt `, `F1  ${prefix.replace('Ctrl-', '^')}=Alt `];
   for (let least = 0; ; least++) {
     const left = ` ${parts.flatMap(([text, importance]) => (text && importance >= least ? text : [])).join(' │ ')} `;
     const help = helps.slice(0, least > 1 ? 3 : 2).find((text) => textWidth(left + text) < columns);

@@ -101,15 +101,14 @@ export function dialCommands(controller: Controller): DialCommands {
   };
 
   const fromWindow = async (options: DialOptions): Promise<DialResult> => {
-    const ports = (await listPorts()).map(({ path, description }) => ({
-      name: description,
-      target: path,
-      settings: {},
-    }));
+    const ports = (await listPorts()).map(({ path, description }) => ({ name: path, target: path, description, settings: {} }));
+// Most machines have a ttyS0 with nothing on it, so it is not the first choice.
+const builtIn = ports.filter(({ target }) => /ttyS\d+$/.test(target));
+const shell = { name: 'Local shell', target: `exec:${userShell()}`, settings: {} };
     const view: DirectoryView = {
       title: 'Dialing directory',
       entries,
-      others: [...ports, { name: 'Local shell', target: `exec:${userShell()}`, settings: {} }],
+      others: [...ports.filter((port) => !builtIn.includes(port)), shell, ...builtIn],
       isMarked: (entry) => marked.includes(identityOf(entry)),
       toggleMark: (entry) => setMark(entry, !view.isMarked(entry)),
       lastList,
