@@ -81,13 +81,17 @@ function commandsOf(flags: Flags): { settings: string[]; actions: string[] } {
 async function visitTerminal(controller: Controller, lineSeat: LineSeat): Promise<TerminalVisit> {
   const { session } = controller;
   const screen = await takeScreen(controller);
-  let answer: ((character: string) => void) | undefined;
-  const onEvent = (event: SessionEvent): void => void (event === 'closed' && answer?.('C'));
-  screen.keyboard.onEscape = (key) => answer?.(typedText(key) ?? (key.ctrl ? key.name : '?'));
-  screen.notify(`${session.settings.prefix} C goes back to Kermit.`);
+  const typed: string[] = [];
+let wake = (): void => {};
+const onEvent = (event: SessionEvent): void => void (event === 'closed' && wake());
+screen.keyboard.onEscape = (key) => (typed.push(typedText(key) ?? (key.ctrl ? key.name : '?')), wake());
+screen.notify(`${session.settings.prefix} C goes back to Kermit.`);
   session.observers.add(onEvent);
   return {
-    nextEscape: () => (session.link ? new Promise((resolve) => (answer = resolve)) : Promise.resolve('C')),
+    async nextEscape() {
+ if (session.link && typed.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+ return typed.shift() ?? 'C';
+},
     leave() {
       session.observers.delete(onEvent);
       screen.leave();

@@ -4,6 +4,8 @@ const [SE, BREAK, SB, WILL, WONT, DO, DONT, IAC] = [240, 243, 250, 251, 252, 253
 const [BINARY, ECHO, SUPPRESS_GO_AHEAD, TERMINAL_TYPE, WINDOW_SIZE] = [0, 1, 3, 24, 31];
 const [IS, SEND] = [0, 1];
 const [NUL, LF, CR] = [0, 10, 13];
+/** An IAC before anything lower has lost its Data Mark, which came as urgent data; what follows it is text. */
+const FIRST_COMMAND = 236;
 const MAX_SUBNEGOTIATION = 256;
 
 /** The options of one direction. Nothing is acknowledged twice, so negotiation cannot loop. */
@@ -92,7 +94,7 @@ export class TelnetCodec {
       if (this.state === 'data' && byte !== IAC) {
         if (!(stripNul && this.afterCr && byte === NUL)) bytes[length++] = byte;
         this.afterCr = byte === CR;
-      } else if (this.state === 'command' && byte === IAC) {
+      } else if (this.state === 'command' && (byte === IAC || byte < FIRST_COMMAND)) {
         bytes[length++] = byte;
         this.afterCr = false;
         this.state = 'data';

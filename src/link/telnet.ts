@@ -6,6 +6,9 @@ import { TelnetCodec, type TelnetExtension } from './telnet-codec.js';
 /** A server that asks questions faster than it reads the answers gets no more. */
 const MAX_BACKLOG_FOR_REPLIES = 4 << 20;
 
+/** telnetd sends the IAC before this as urgent data whenever output is flushed, and Node cannot read urgent data. */
+const DATA_MARK = 0xf2;
+
 export async function openTelnet(address: Address, options: LinkOptions, events: LinkEvents): Promise<Link> {
   return (await connectTelnet(address, options, events)).link;
 }
@@ -28,6 +31,7 @@ export async function connectTelnet(
   codec.start();
   const link: Link = {
     reliable: true,
+strayByte: DATA_MARK,
     get backlog() {
       return tcp.backlog;
     },

@@ -18,6 +18,7 @@ import { Router } from './router.js';
 import type { Seat } from './seat.js';
 import { Speaker } from './sound.js';
 import { Traffic } from './traffic.js';
+import { isUtf8Name } from '../base/encodings.js';
 
 /** A host that asks for reports faster than it reads them gets no more. */
 const MAX_BACKLOG_FOR_REPLIES = 1 << 16;
@@ -85,7 +86,7 @@ export class Session {
     this.router = new Router(clock, {
       show: (bytes, asReceived) => {
         this.display.logRaw(asReceived);
-        this.display.show(bytes);
+        this.display.show(this.withoutStray(bytes));
         this.carrier.hear(bytes);
         this.router.wantsIdle = this.display.screens.active.settle !== undefined;
         this.seat.changed();
@@ -217,7 +218,13 @@ export class Session {
     this.display.closeLog();
   }
 
-  private write(bytes: Uint8Array, isSecret = false): void {
+  /** In a code page the stray byte is a character like any other, and must stay. */
+private withoutStray(bytes: Uint8Array): Uint8Array {
+ const stray = this.link?.strayByte;
+ return stray !== undefined && isUtf8Name(this.terminal.options.encoding) && bytes.includes(stray) ? bytes.filter((byte) => byte !== stray) : bytes;
+}
+
+private write(bytes: Uint8Array, isSecret = false): void {
     this.traffic.add('TX', isSecret ? bytes.map(() => 0x2a) : bytes);
     this.link?.write(bytes);
     if (this.display.showsHex || this.link?.backlog) this.seat.changed();

@@ -61,7 +61,7 @@ function familiesOf({ emulation, mode, avatar, privateCommands }: DialectChoice)
     emulation === 'vt220' ? VT220_REPORTS : VT102_REPORTS,
   ];
   const families: (Commands | false)[] = [TELETYPE];
-  if (mode === 'tty') families.push({ escapes: STRINGS.escapes });
+  if (mode === 'tty') families.push({ escapes: { ...STRINGS.escapes, '[': CURSOR.escapes!['['] } });
   else if (mode === 'vt52') families.push(...(rbcomm ? ansi : []), VT52);
   else if (mode === 'ansi') families.push(...ansi, CHARACTER_SETS);
   else families.push(...ansi, !privateCommands && PC_GLYPHS, BBS);

@@ -33,7 +33,7 @@ export class Screen {
   confined = false;
   /** ANSI.SYS's ways: wrap as soon as the last column is written, and erase with the blink bit too. */
   pcRules = false;
-  /** The last character printed, for REP. */
+  /** The character just printed, for REP; 0 once anything else has come. */
   lastCode = 0;
   lastWidth = 1;
   private readonly blankStyle: Style = plainStyle();
@@ -220,8 +220,10 @@ export class Screen {
 
   /** Switches between the main and alternate grids; the cursor stays where it is. */
   use(grid: Grid): void {
-    this.grid = grid;
-    this.place(this.x, this.y);
+    const { wrapPending, x } = this;
+this.grid = grid;
+this.place(x, this.y);
+this.wrapPending = wrapPending && this.x === x;
   }
 
   /** `mainRow` is the main grid's cursor row while the alternate is in use; returns where that row went. */

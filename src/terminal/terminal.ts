@@ -75,7 +75,6 @@ export interface Size {
 interface SavedCursor {
   x: number;
   y: number;
-  wrapPending: boolean;
   origin: boolean;
   pen: Style;
   charsets: Charsets;
@@ -222,13 +221,9 @@ export class Terminal implements ParserSink {
   }
 
   saveCursor(): void {
-    const { x, y, wrapPending, origin, pen, grid } = this.screen;
+    const { x, y, origin, pen, grid } = this.screen;
     this.savedCursors.set(grid, {
-      x,
-      y,
-      wrapPending,
-      origin,
-      pen: { ...pen },
+      x, y, origin, pen: { ...pen },
       charsets: copyCharsets(this.charsets),
     });
   }
@@ -239,7 +234,7 @@ export class Terminal implements ParserSink {
     const saved = this.savedCursors.get(screen.grid);
     screen.place(saved?.x ?? 0, saved?.y ?? 0);
     if (positionOnly) return;
-    screen.wrapPending = saved?.wrapPending === true && screen.x === screen.rightEdge - 1;
+    
     screen.origin = saved?.origin ?? false;
     Object.assign(screen.pen, saved?.pen ?? this.dialect.pen);
     this.charsets = saved ? copyCharsets(saved.charsets) : initialCharsets();
@@ -307,7 +302,8 @@ export class Terminal implements ParserSink {
     if (handler) handler(this, byte);
     else if (this.options.showControls)
       for (const c of caretNotation(byte)) this.screen.print(c.charCodeAt(0), 1);
-    if (byte <= 0x0d) this.transcript?.control(byte);
+    this.screen.lastCode = 0;
+if (byte <= 0x0d) this.transcript?.control(byte);
   }
 
   escape(id: number): void {
@@ -316,5 +312,6 @@ export class Terminal implements ParserSink {
 
   csi(id: number, params: Params): void {
     this.dialect.csi.get(id)?.(this, params);
+this.screen.lastCode = 0;
   }
 }

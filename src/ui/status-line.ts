@@ -45,8 +45,9 @@ export function statusLine(controller: Controller, columns: number): string {
     session.terminal.modes.doorway && 'DOORWAY',
     display.screens.visibleNumber > 1 && `SCREEN ${display.screens.visibleNumber}`,
   ];
-  const parts: [text: string | false | undefined, importance: number][] = [
-    [fit(session.entry?.name ?? session.connection.target, Math.max(16, columns >> 2), 'end'), 7],
+  const name = session.entry?.name ?? session.connection.target.replace(/^\w+:\/\//, '');
+const partsAt = (least: number): [text: string | false | undefined, importance: number][] => [
+    [fit(name, least > 3 ? 14 : Math.max(22, columns >> 2), name.startsWith('/') ? 'end' : 'start'), 6],
     [link?.line && describeLineSettings(link.line), 5],
     [settings.emulation, 1],
     [connectionState(controller), 8],
@@ -58,14 +59,14 @@ export function statusLine(controller: Controller, columns: number): string {
           .toUpperCase(),
       3,
     ],
-    [display.log && `LOG ${columns >= 100 || !lines ? fit(basename(display.log.path), 12) : ''}`.trim(), 6],
-    [flags.filter(Boolean).join(' '), 6],
+    [display.log && (least > 2 ? 'LOG' : `LOG ${fit(basename(display.log.path), 16)}`), 7],
+    [flags.filter(Boolean).join(' '), 7],
     [outputState(controller), 9],
   ];
   const prefix = settings.prefix.replace(/^(ctrl[-+]|c-|\^)/i, 'Ctrl-');
   const helps = [`F1 help  ${prefix} or Alt: K menu, X exit `, `F1 help  ${prefix} = Alt `, `F1  ${prefix.replace('Ctrl-', '^')}=Alt `];
   for (let least = 0; ; least++) {
-    const left = ` ${parts.flatMap(([text, importance]) => (text && importance >= least ? text : [])).join(' │ ')} `;
+    const left = ` ${partsAt(least).flatMap(([text, importance]) => (text && importance >= least ? text : [])).join(' │ ')} `;
     const help = helps.slice(0, least > 1 ? 3 : 2).find((text) => textWidth(left + text) < columns);
     if (help || least === 9) return padTo(left, columns - (help?.length ?? 0)) + (help ?? '');
   }

@@ -59,11 +59,11 @@ export async function desk({ files = {}, settings = {}, answers = [], port = fal
     /** Loads source as a file, and runs its Auto or, for {COMMO}, its top. */
     async run(source, ms = 0, dialect = undefined) {
       const program = engine.read(box.write('TEST.MAC', source), dialect);
-      const start = program.dialect === 'commo' ? 0 : program.bindings.get('Auto');
+      
       engine.runtime.scheduler.start(
         (function* () {
           yield* engine.install(program);
-          if (start !== undefined) yield* engine.macroAt(program, start);
+          yield* program.dialect === 'commo' ? engine.macroAt(program, 0) : engine.event('Auto');
         })(),
       );
       await clock.advance(ms);

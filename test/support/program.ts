@@ -12,7 +12,7 @@ export const MAIN = resolve(import.meta.dirname, '../../dist/cli/main.js');
 /** For use in a shell command. */
 export const RBCOMM = `${process.execPath} ${MAIN}`;
 
-export function until(condition, describe = () => String(condition), timeout = 20_000) {
+export function until(condition, describe = () => String(condition), timeout = 15_000) {
   return vi.waitFor(() => { if (!condition()) throw new Error(`Still waiting for ${describe()}`); }, { timeout, interval: 10 });
 }
 
@@ -81,7 +81,8 @@ export function onScreen(box, args, { columns = 80, rows = 24, env = {} } = {}) 
 /** The far end of a connection, for a test to play the remote. */
 export function farEnd(input, output) {
   const end = {
-    heard: '',
+    socket: output,
+heard: '',
     say: (text) => output.write(typeof text === 'string' ? Buffer.from(text, 'latin1') : text),
     hears: (wanted) => until(() => end.heard.includes(wanted), () => `${JSON.stringify(wanted)} in ${JSON.stringify(end.heard.slice(-300))}`),
   };

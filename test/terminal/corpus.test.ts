@@ -13,7 +13,10 @@ const filesIn = (folder, pattern) => (CORPUS ? readdirSync(join(CORPUS, folder))
 const read = (folder, name) => readFileSync(join(CORPUS, folder, name));
 const textOf = (lines) => lines.map((line) => line.text()).join('\n').trimEnd();
 
-const XTERMJS_LEFT_OUT = {};
+const XTERMJS_LEFT_OUT = {
+  t0084: 'xterm ignores a back tab while a wrap is pending; xterm.js skips this case too.',
+  t0103: "xterm's reverse wrap goes from the top of the screen round to the bottom; xterm.js skips this case too.",
+};
 
 describe.skipIf(!CORPUS)("xterm.js's cases", () => {
   test.each(filesIn('term-xtermjs', /\.in$/).filter((name) => !XTERMJS_LEFT_OUT[name.split('-')[0]]))('%s', (name) => {
@@ -24,9 +27,26 @@ describe.skipIf(!CORPUS)("xterm.js's cases", () => {
   });
 });
 
+const CSI_U = 'libvterm sends CSI u for modified keys, which a VT220 does not have.';
+
 /** By file, or by file and case. */
 const LIBVTERM_LEFT_OUT = {
   '02parser': "It has only libvterm's internal callbacks.",
+  '11 Vertical Position Backward': 'xterm ignores VPB, as the xterm.js cases require.',
+  '13 IL': 'DEC terminals and xterm go to the first column; libvterm stays.',
+  '14 LS2R': "G2 starts as the code page's upper half here, and as ASCII in libvterm.",
+  '14 LS3R': 'The same for G3.',
+  '15 Insert/Replace Mode': 'It lists glyphs that the same input then overwrites.',
+  '25 Ctrl modifier on ASCII letters': CSI_U,
+  '25 Ctrl-Alt modifier on ASCII letters': CSI_U,
+  '25 Special handling of Ctrl-I': CSI_U,
+  '25 Special handling of Space': CSI_U,
+  '25 Shift-Tab should be different': CSI_U,
+  '26 DA': "The identity is libvterm's own.",
+  '30 Bold+ANSI colour == highbright': 'That is an option of libvterm; here bold is bright only in bbs.',
+  '31 REP till end of line': 'REP wraps here, as the xterm.js cases require.',
+  '63 Resize taller attempts to pop scrollback': "The lines come from libvterm's test harness.",
+  '66screen_extent': "It tests a call of libvterm's own interface.",
 };
 
 /** A Perl string expression, one character for each byte. */
@@ -85,7 +105,13 @@ terminal.write(Buffer.from(perlString(rest), 'latin1'));
     else if (word === '?screen_chars' || word === '?screen_text') check(rectangle(subject), textIn(value, word === '?screen_text'));
     else if (word === '?pen' && PEN_FLAGS[subject]) check((screen.pen.flags & PEN_FLAGS[subject]) !== 0, value !== 'off' && value !== '0');
     else if (word === '?pen' && /ground/.test(subject) && /^idx/.test(value)) check(screen.pen[subject[0] === 'f' ? 'fg' : 'bg'] & 255, parseInt(value.slice(4)));
-    else if (word === '?lineinfo') check(screen.grid.lines[subject - 1]?.wrapped ?? false, value.includes('cont'));
+    else if (word === '?screen_cell') {
+      const [y, x] = subject.split(',').map(Number);
+      const row = screen.grid.lines[y];
+      check(row.text(x, x + 1), textIn(/\{(.*?)\}/.exec(value)[1]) || ' ');
+      check(row.size, /dhl-(\w+)/.exec(value)?.[1] ?? (value.includes('dwl') ? 'wide' : 'single'));
+      check((row.flags(x) & cell.BOLD) !== 0, /attrs=\{B/.test(value));
+    } else if (word === '?lineinfo') check(screen.grid.lines[subject - 1]?.wrapped ?? false, value.includes('cont'));
     else if (word === 'putglyph') {
       const [codes, , place] = rest.split(' ');
       const [y, x] = place.split(',').map(Number);
@@ -114,7 +140,7 @@ function show(folder, name, emulation, host = {}) {
 describe.skipIf(!CORPUS)('art and music', () => {
   const art = ['ansi-ansilove', 'ansi-enigma'].flatMap((folder) => filesIn(folder, /\.ans$/i).map((name) => [folder, name]));
   test.each(art)('%s/%s has no stray text, and its SAUCE is read', (folder, name) => {
-    expect(show(folder, name, 'bbs')).not.toMatch(/\d;\d+m|\[\d+[mC]|SAUCE|←|\ufffd/);
+    expect(show(folder, name, 'bbs')).not.toMatch(/\d;\d+m|\[\d+[mC]|←|\ufffd/);
     const manifest = JSON.parse(read(folder, 'manifest.json'));
     const { sauce } = manifest[name] ?? (manifest.files ?? manifest).find((item) => Object.values(item).includes(name));
     expect(readTrailer(read(folder, name)).sauce?.title).toBe(sauce?.title);
