@@ -21,7 +21,7 @@ const layering = LAYERS.flatMap((layer, depth) =>
   }),
 );
 
-const nodeGlobals = 'Buffer URL clearTimeout console performance process setImmediate setTimeout'.split(' ');
+const nodeGlobals = 'Buffer URL clearInterval console performance process setImmediate setInterval setTimeout'.split(' ');
 
 export default tseslint.config(
   { ignores: ['dist'] },

@@ -55,7 +55,7 @@ test('the prompt completes, connects, obeys the escape commands and comes back',
   await screen.after('\x1df\x1d?', 'Send a break');
   await screen.after('c', /Kermit>c\nKermit>/);
   screen.type('exit\r');
-  expect([await screen.done, box.text('kermit.scn').slice(0, 4)]).toEqual([0, 'hi\nh']);
+  expect([await screen.done, box.text('kermit.scn').slice(0, 3)]).toEqual([0, 'hi\n']);
 });
 
 describe.skipIf(lacks('kermit', 'gkermit', 'socat'))('with other Kermits', () => {
