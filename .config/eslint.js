@@ -21,7 +21,8 @@ const layering = LAYERS.flatMap((layer, depth) =>
   }),
 );
 
-const nodeGlobals = 'Buffer URL clearInterval console performance process setImmediate setInterval setTimeout'.split(' ');
+const nodeGlobals =
+  'Buffer URL clearInterval console performance process setImmediate setInterval setTimeout'.split(' ');
 
 export default tseslint.config(
   { ignores: ['dist'] },
@@ -39,6 +40,11 @@ export default tseslint.config(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
     },
+  },
+  {
+    files: ['**/*.cjs'],
+    languageOptions: { sourceType: 'commonjs', globals: { __dirname: 'readonly', __filename: 'readonly' } },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   layering,
 );

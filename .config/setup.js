@@ -21,7 +21,7 @@ if (packages.some((name) => !existsSync(join('node_modules', name, 'package.json
 }
 
 const program = manifest.bin.rbcomm;
-const inputs = ['src', 'grammar'].flatMap((folder) => [
+const inputs = ['src', 'grammar', '.config'].flatMap((folder) => [
   folder,
   ...readdirSync(folder, { recursive: true }).map((file) => join(folder, file)),
 ]);

@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/announce-skips.ts'],
     chaiConfig: { truncateThreshold: 1500 },
-testTimeout: 40_000,
+    testTimeout: 40_000,
     // Most tests wait on other processes, so more workers than cores pays.
     maxWorkers: 3,
   },

@@ -82,16 +82,16 @@ async function visitTerminal(controller: Controller, lineSeat: LineSeat): Promis
   const { session } = controller;
   const screen = await takeScreen(controller);
   const typed: string[] = [];
-let wake = (): void => {};
-const onEvent = (event: SessionEvent): void => void (event === 'closed' && wake());
-screen.keyboard.onEscape = (key) => (typed.push(typedText(key) ?? (key.ctrl ? key.name : '?')), wake());
-screen.notify(`${session.settings.prefix} C goes back to Kermit.`);
+  let wake = (): void => {};
+  const onEvent = (event: SessionEvent): void => void (event === 'closed' && wake());
+  screen.keyboard.onEscape = (key) => (typed.push(typedText(key) ?? (key.ctrl ? key.name : '?')), wake());
+  screen.notify(`${session.settings.prefix} C goes back to Kermit.`);
   session.observers.add(onEvent);
   return {
     async nextEscape() {
- if (session.link && typed.length === 0) await new Promise<void>((resolve) => (wake = resolve));
- return typed.shift() ?? 'C';
-},
+      if (session.link && typed.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+      return typed.shift() ?? 'C';
+    },
     leave() {
       session.observers.delete(onEvent);
       screen.leave();

@@ -63,9 +63,9 @@ export async function runScript(name: string, options: RunOptions): Promise<numb
   const main = function* (): Routine {
     yield* engine.install(program);
     if (start === undefined || engine.program !== program) return;
- // As an event, Auto is not started again by a call that it makes; and a call that OnLoad made has run it already.
- if (start !== program.bindings.get('Auto')) yield* engine.macroAt(program, start);
- else if (!controller.dialer.hadCall) yield* engine.event('Auto');
+    // As an event, Auto is not started again by a call that it makes; and a call that OnLoad made has run it already.
+    if (start !== program.bindings.get('Auto')) yield* engine.macroAt(program, start);
+    else if (!controller.dialer.hadCall) yield* engine.event('Auto');
   };
   runtime.scheduler.start(main());
   release();

@@ -16,6 +16,7 @@ import { manualEntry } from '../session/commands/dial.js';
 import type { Controller } from '../session/controller.js';
 import type { Options } from './options.js';
 import { linkOf, perform, wire } from './wiring.js';
+import type { Program } from '../script/program.js';
 
 /** What to do at the start: open a target, call entries, or (with neither) ask. */
 interface Plan {
@@ -62,9 +63,8 @@ function planOf(controller: Controller, argument: string | undefined, options: O
 }
 
 /** Connects and runs the start-up macros. Returns whether there is a connection. */
-function* start(controller: Controller, { target, entries, host }: Plan): Routine<boolean> {
+function* start(controller: Controller, program: Program, { target, entries, host }: Plan): Routine<boolean> {
   const { engine, commands, session } = controller;
-  const program = engine.readDefault();
   const release = session.router.hold();
   const open = async (): Promise<boolean> => {
     if (host) await session.adopt(host);
@@ -101,19 +101,19 @@ export async function terminal(argument: string | undefined, options: Options): 
   const { session, engine } = controller;
   const plan = planOf(controller, argument, options);
   // A macro file with errors is reported before the screen can hide them.
-  engine.readDefault();
+  const program = engine.readDefault();
   session.connection.followsPort = true;
   session.display.showsHex = options.hex ?? false;
   if (!plan.entries) controller.dialer.modem = undefined;
   if (options.plain || !hasTerminal()) {
     if (!isatty(0) && !plan.target && !plan.entries)
       throw new UsageError('With no terminal, give a target to connect to; "rbcomm --help" shows the forms.');
-    return (await import('./plain.js')).runPlain(controller, seat, start(controller, plan));
+    return (await import('./plain.js')).runPlain(controller, seat, start(controller, program, plan));
   }
   await takeScreen(controller);
   controller.start(
     (function* (): Routine {
-      yield* start(controller, plan);
+      yield* start(controller, program, plan);
     })(),
   );
   return controller.finished;

@@ -39,8 +39,8 @@ export interface Link {
   /** True while control characters might not arrive unchanged. */
   readonly altersControls?: boolean;
   /** A byte of the protocol that may be left in the data, and is no text. */
-readonly strayByte?: number;
-/** The speed and framing, where they are ours to set. */
+  readonly strayByte?: number;
+  /** The speed and framing, where they are ours to set. */
   readonly line?: LineSettings;
   /** The device file, for programs that want to open it themselves. */
   readonly device?: string;

@@ -1,10 +1,11 @@
+import { autoDetect } from '@serialport/bindings-cpp';
 import { execFile } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { atMost, sleep, systemClock } from '../base/clock.js';
 import { Failure, reasonOf } from '../base/errors.js';
 import { describeLineSettings } from '../base/line-settings.js';
 import type { LineSettings } from '../base/line-settings.js';
-import { loadPackage } from '../base/packages.js';
+
 import type { Link, LinkEvents, ModemLines, PortSettings } from './link.js';
 import { flockHolder, lockPort } from './port-lock.js';
 import { portIo } from './serial-io.js';
@@ -19,9 +20,8 @@ export interface Binding {
 }
 
 export function systemBinding(): Binding {
-  // The package's main file also loads a dozen parsers, at a third more time.
-  return (loadPackage('serialport/dist/serialport.js') as { SerialPort: { binding: Binding } }).SerialPort
-    .binding;
+  // serialport's main file also loads its streams and a dozen parsers, which takes twice as long.
+  return autoDetect() as unknown as Binding;
 }
 
 /** Drivers refuse mark and space parity; with seven data bits it is an eighth bit that never changes. */

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { fstatSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import { isatty } from 'node:tty';
+import { isatty, ReadStream } from 'node:tty';
 import type { Link, LinkEvents } from './link.js';
 import { StreamLink } from './stream-link.js';
 
@@ -18,12 +18,12 @@ function makeTransparent(fd: number): () => void {
 
 function readInput(onData: (bytes: Uint8Array) => void): Readable {
   const stats = fstatSync(0);
-  if (!stats.isFIFO() && !stats.isSocket()) return process.stdin.on('data', onData);
+  if (!stats.isFIFO() && !stats.isSocket() && !isatty(0)) return process.stdin.on('data', onData);
   // One buffer for all reads keeps memory flat; process.stdin would allocate for each.
   const buffer = Buffer.allocUnsafeSlow(1 << 18);
   const callback = (count: number): boolean => (onData(buffer.subarray(0, count)), true);
   const options = { fd: 0, readable: true, writable: false, onread: { buffer, callback } };
-  return new Socket(options);
+  return isatty(0) ? new ReadStream(0, options).resume() : new Socket(options);
 }
 
 /** Standard input and output as the line, for when rbcomm is the program at the far end. */
@@ -47,6 +47,7 @@ export function openStdio(events: LinkEvents): Link {
   return new StreamLink(input, process.stdout, !isatty(0), () => {
     open = false;
     input.pause();
+    if (isatty(0)) input.destroy();
     restore();
     return Promise.resolve();
   });

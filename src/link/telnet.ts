@@ -31,7 +31,7 @@ export async function connectTelnet(
   codec.start();
   const link: Link = {
     reliable: true,
-strayByte: DATA_MARK,
+    strayByte: DATA_MARK,
     get backlog() {
       return tcp.backlog;
     },

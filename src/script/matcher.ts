@@ -25,6 +25,7 @@ interface Cursor {
   escape: number;
 }
 
+const WORTH_SKIPPING = 512;
 const MAX_TOTAL_LENGTH = 16_384;
 
 /** Looks for any number of strings at one table look-up a byte (Aho-Corasick), whatever the chunking. */
@@ -35,6 +36,8 @@ export class Matcher<T> implements Listener<T[]> {
   private endings: Pattern<T>[][] = [[]];
   private prefixes: Uint8Array[] = [new Uint8Array(0)];
   private stale = false;
+  private shortest = 0;
+  private skips?: Uint8Array;
   private cursor: Cursor = { state: 0, position: 0, escape: TEXT };
   /** Where the last `find` got to, and after how many bytes. */
   private ahead?: { cursor: Cursor; length: number };
@@ -88,7 +91,15 @@ export class Matcher<T> implements Listener<T[]> {
     const { table } = this;
     let { state } = cursor;
     let end = -1;
+    const { shortest } = this;
+    const skips =
+      bytes.length > WORTH_SKIPPING && shortest > 3 ? (this.skips ??= this.skipTable()) : undefined;
     for (let i = 0; i < bytes.length; i++) {
+      if (skips && state === 0) {
+        for (let skip = 1; skip > 0 && i + shortest <= bytes.length; i += skip)
+          skip = skips[(bytes[i + shortest - 2] << 8) | bytes[i + shortest - 1]];
+        if (i === bytes.length) break;
+      }
       state = table[state | bytes[i]];
       if (state >= 0) continue;
       state = -state;
@@ -99,6 +110,23 @@ export class Matcher<T> implements Listener<T[]> {
     cursor.state = state;
     cursor.position += end < 0 ? bytes.length : end;
     return end;
+  }
+
+  /** By the pair of bytes where the shortest string would end: how many places no string can begin in (Wu-Manber). */
+  private skipTable(): Uint8Array {
+    const { shortest } = this;
+    const skips = new Uint8Array(1 << 16).fill(shortest - 1);
+    const cases = (byte: number): number[] =>
+      this.kind !== 'exact' && byte >= 97 && byte <= 122 ? [byte, byte - 32] : [byte];
+    for (const { bytes } of this.patterns) {
+      for (let at = 1; at < Math.min(shortest, bytes.length); at++) {
+        for (const pair of cases(bytes[at - 1]).flatMap((first) =>
+          cases(bytes[at]).map((second) => (first << 8) | second),
+        ))
+          skips[pair] = Math.min(skips[pair], shortest - 1 - at);
+      }
+    }
+    return skips;
   }
 
   private walkPlain(bytes: Uint8Array, cursor: Cursor): number {
@@ -147,7 +175,8 @@ export class Matcher<T> implements Listener<T[]> {
     for (let at = 0; at < table.length; at++) if (endings[table[at] >> 8].length > 0) table[at] *= -1;
     for (let row = 0; this.kind !== 'exact' && row < table.length; row += 256)
       table.copyWithin(row + 65, row + 97, row + 123);
-    Object.assign(this, { table, endings, prefixes, stale: false });
+    Object.assign(this, { table, endings, prefixes, stale: false, skips: undefined });
+    this.shortest = patterns.reduce((least, { bytes }) => Math.min(least, bytes.length), 255);
     this.cursor.state = underWay.reduce((state: number, byte) => Math.abs(table[state | byte]), 0);
   }
 }

@@ -3,7 +3,7 @@ import { Failure } from '../base/errors.js';
 import type { Settings } from '../base/settings.js';
 import { type Entry, isPhoneNumber } from '../dial/entry.js';
 import { type CallResult, dialCommand, Modem } from '../dial/hayes.js';
-import {  completeAddress } from '../link/target.js';
+import { completeAddress } from '../link/target.js';
 import type { DialOptions, DialResult } from '../script/host.js';
 import type { Channel } from '../transfer/channel.js';
 import { CallRecord } from './call-record.js';
@@ -184,9 +184,8 @@ export class Dialer {
   private async openModem(): Promise<void> {
     const { connection, carrier, settings, entry } = this.session;
     const inUse = carrier.isPort ? connection.target : '';
-    const target =
-      this.modem || entry?.settings.modem || inUse || settings.modem || settings.ports[0];
-if (!target) throw new Failure('No modem is set; name its port with --link, or in the setting "modem".');
+    const target = this.modem || entry?.settings.modem || inUse || settings.modem || settings.ports[0];
+    if (!target) throw new Failure('No modem is set; name its port with --link, or in the setting "modem".');
     if (!connection.link || connection.target !== target) await connection.open(target);
   }
 

@@ -219,12 +219,14 @@ export class Session {
   }
 
   /** In a code page the stray byte is a character like any other, and must stay. */
-private withoutStray(bytes: Uint8Array): Uint8Array {
- const stray = this.link?.strayByte;
- return stray !== undefined && isUtf8Name(this.terminal.options.encoding) && bytes.includes(stray) ? bytes.filter((byte) => byte !== stray) : bytes;
-}
+  private withoutStray(bytes: Uint8Array): Uint8Array {
+    const stray = this.link?.strayByte;
+    return stray !== undefined && isUtf8Name(this.terminal.options.encoding) && bytes.includes(stray)
+      ? bytes.filter((byte) => byte !== stray)
+      : bytes;
+  }
 
-private write(bytes: Uint8Array, isSecret = false): void {
+  private write(bytes: Uint8Array, isSecret = false): void {
     this.traffic.add('TX', isSecret ? bytes.map(() => 0x2a) : bytes);
     this.link?.write(bytes);
     if (this.display.showsHex || this.link?.backlog) this.seat.changed();

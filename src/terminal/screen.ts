@@ -221,9 +221,9 @@ export class Screen {
   /** Switches between the main and alternate grids; the cursor stays where it is. */
   use(grid: Grid): void {
     const { wrapPending, x } = this;
-this.grid = grid;
-this.place(x, this.y);
-this.wrapPending = wrapPending && this.x === x;
+    this.grid = grid;
+    this.place(x, this.y);
+    this.wrapPending = wrapPending && this.x === x;
   }
 
   /** `mainRow` is the main grid's cursor row while the alternate is in use; returns where that row went. */

@@ -223,7 +223,10 @@ export class Terminal implements ParserSink {
   saveCursor(): void {
     const { x, y, origin, pen, grid } = this.screen;
     this.savedCursors.set(grid, {
-      x, y, origin, pen: { ...pen },
+      x,
+      y,
+      origin,
+      pen: { ...pen },
       charsets: copyCharsets(this.charsets),
     });
   }
@@ -234,7 +237,7 @@ export class Terminal implements ParserSink {
     const saved = this.savedCursors.get(screen.grid);
     screen.place(saved?.x ?? 0, saved?.y ?? 0);
     if (positionOnly) return;
-    
+
     screen.origin = saved?.origin ?? false;
     Object.assign(screen.pen, saved?.pen ?? this.dialect.pen);
     this.charsets = saved ? copyCharsets(saved.charsets) : initialCharsets();
@@ -303,7 +306,7 @@ export class Terminal implements ParserSink {
     else if (this.options.showControls)
       for (const c of caretNotation(byte)) this.screen.print(c.charCodeAt(0), 1);
     this.screen.lastCode = 0;
-if (byte <= 0x0d) this.transcript?.control(byte);
+    if (byte <= 0x0d) this.transcript?.control(byte);
   }
 
   escape(id: number): void {
@@ -312,6 +315,6 @@ if (byte <= 0x0d) this.transcript?.control(byte);
 
   csi(id: number, params: Params): void {
     this.dialect.csi.get(id)?.(this, params);
-this.screen.lastCode = 0;
+    this.screen.lastCode = 0;
   }
 }

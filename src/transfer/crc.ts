@@ -1,6 +1,6 @@
 const XMODEM_TABLE = new Uint16Array(256);
-/** Two tables: a byte's own effect, and its effect one byte later. */
-const KERMIT_TABLE = new Uint16Array(512);
+/** Eight tables: a byte's own effect, and its effect one to seven bytes later. */
+const KERMIT_TABLE = new Uint16Array(2048);
 
 for (let byte = 0; byte < 256; byte++) {
   let high = byte << 8;
@@ -12,9 +12,8 @@ for (let byte = 0; byte < 256; byte++) {
   XMODEM_TABLE[byte] = high;
   KERMIT_TABLE[byte] = low;
 }
-for (let byte = 0; byte < 256; byte++) {
-  KERMIT_TABLE[256 + byte] = (KERMIT_TABLE[byte] >> 8) ^ KERMIT_TABLE[KERMIT_TABLE[byte] & 255];
-}
+for (let at = 0; at < KERMIT_TABLE.length - 256; at++)
+  KERMIT_TABLE[256 + at] = (KERMIT_TABLE[at] >> 8) ^ KERMIT_TABLE[KERMIT_TABLE[at] & 255];
 
 /** Xmodem's and Zmodem's CRC-16. Data followed by its CRC, high byte first, gives 0. */
 export function crc16(bytes: Uint8Array, initial = 0): number {
@@ -27,10 +26,19 @@ export function crc16(bytes: Uint8Array, initial = 0): number {
 export function kermitCrc(bytes: Uint8Array): number {
   let crc = 0;
   let i = 0;
-  for (; i + 1 < bytes.length; i += 2) {
-    crc = KERMIT_TABLE[256 + ((crc ^ bytes[i]) & 255)] ^ KERMIT_TABLE[(crc >> 8) ^ bytes[i + 1]];
+  const table = KERMIT_TABLE;
+  for (; i + 8 <= bytes.length; i += 8) {
+    const rest =
+      table[1280 + bytes[i + 2]] ^
+      table[1024 + bytes[i + 3]] ^
+      table[768 + bytes[i + 4]] ^
+      table[512 + bytes[i + 5]] ^
+      table[256 + bytes[i + 6]] ^
+      table[bytes[i + 7]];
+    crc = rest ^ table[1792 + ((crc ^ bytes[i]) & 255)] ^ table[1536 + ((crc >> 8) ^ bytes[i + 1])];
   }
-  return i < bytes.length ? (crc >> 8) ^ KERMIT_TABLE[(crc ^ bytes[i]) & 255] : crc;
+  for (; i < bytes.length; i++) crc = (crc >> 8) ^ table[(crc ^ bytes[i]) & 255];
+  return crc;
 }
 
 export function byteSum(bytes: Uint8Array): number {

@@ -53,7 +53,8 @@ export class Compositor {
   private readonly tick: Alarm;
   private tickAt = 0;
   private drawnAt = -Infinity;
-  private eagerFrames = 0;
+  /** The first frames are eager too, for the remote's first words. */
+  private eagerFrames = 2 * EAGER_FRAMES;
   private isEager = false;
   private cursor = '';
   /** The status line as it stands on the canvas; empty if something may have been drawn over it. */

@@ -13,7 +13,7 @@ import { type Close, matcherFor, moved, type Popup, scrolledTo, type Theme } fro
 
 interface Row {
   entry: DirectoryView['others'][number];
-/** Its place in the directory, if it has one. */
+  /** Its place in the directory, if it has one. */
   number?: number;
 }
 
@@ -77,7 +77,10 @@ export class DirectoryWindow implements Popup {
           : '';
       const head = `${view.isMarked(entry) ? '*' : ' '}${String(number ?? '').padStart(digits)}  `;
       const text =
-        head + column(entry.name, room >> 1) + column(entry.description ?? (entry.target || 'direct'), (room + 1) >> 1) + history;
+        head +
+        column(entry.name, room >> 1) +
+        column(entry.description ?? (entry.target || 'direct'), (room + 1) >> 1) +
+        history;
       canvas.text(
         box.x,
         box.y + 2 + n,

@@ -46,7 +46,7 @@ export function statusLine(controller: Controller, columns: number): string {
     display.screens.visibleNumber > 1 && `SCREEN ${display.screens.visibleNumber}`,
   ];
   const name = session.entry?.name ?? session.connection.target.replace(/^\w+:\/\//, '');
-const partsAt = (least: number): [text: string | false | undefined, importance: number][] => [
+  const partsAt = (least: number): [text: string | false | undefined, importance: number][] => [
     [fit(name, least > 3 ? 14 : Math.max(22, columns >> 2), name.startsWith('/') ? 'end' : 'start'), 6],
     [link?.line && describeLineSettings(link.line), 5],
     [settings.emulation, 1],
@@ -64,9 +64,15 @@ const partsAt = (least: number): [text: string | false | undefined, importance: 
     [outputState(controller), 9],
   ];
   const prefix = settings.prefix.replace(/^(ctrl[-+]|c-|\^)/i, 'Ctrl-');
-  const helps = [`F1 help  ${prefix} or Alt: K menu, X exit `, `F1 help  ${prefix} = Alt `, `F1  ${prefix.replace('Ctrl-', '^')}=Alt `];
+  const helps = [
+    `F1 help  ${prefix} or Alt: K menu, X exit `,
+    `F1 help  ${prefix} = Alt `,
+    `F1  ${prefix.replace('Ctrl-', '^')}=Alt `,
+  ];
   for (let least = 0; ; least++) {
-    const left = ` ${partsAt(least).flatMap(([text, importance]) => (text && importance >= least ? text : [])).join(' │ ')} `;
+    const left = ` ${partsAt(least)
+      .flatMap(([text, importance]) => (text && importance >= least ? text : []))
+      .join(' │ ')} `;
     const help = helps.slice(0, least > 1 ? 3 : 2).find((text) => textWidth(left + text) < columns);
     if (help || least === 9) return padTo(left, columns - (help?.length ?? 0)) + (help ?? '');
   }

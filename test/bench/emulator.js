@@ -8,7 +8,13 @@ const CHUNK = 1 << 16;
 
 export async function emulator() {
   const outfile = join(FOLDER, 'terminal.mjs');
-  buildSync({ entryPoints: [join(ROOT, 'src/terminal/terminal.ts')], outfile, bundle: true, format: 'esm', platform: 'node' });
+  buildSync({
+    entryPoints: [join(ROOT, 'src/terminal/terminal.ts')],
+    outfile,
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+  });
   const { Terminal } = await import(outfile);
   const ours = (chunks) => {
     const terminal = new Terminal({ columns: 80, rows: 24 });
@@ -21,7 +27,9 @@ export async function emulator() {
   };
   for (const [kind, line] of Object.entries(LINES)) {
     const bytes = text(SIZE, line);
-    const chunks = Array.from({ length: Math.ceil(bytes.length / CHUNK) }, (_, n) => bytes.subarray(n * CHUNK, (n + 1) * CHUNK));
+    const chunks = Array.from({ length: Math.ceil(bytes.length / CHUNK) }, (_, n) =>
+      bytes.subarray(n * CHUNK, (n + 1) * CHUNK),
+    );
     const [own, other] = await medians([ours, theirs], 7, async (run) => {
       const began = performance.now();
       await run(chunks);

@@ -3,7 +3,19 @@ import { spawn } from 'node:child_process';
 import { closeSync, readFileSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import pty from 'node-pty';
-import { ENV, FOLDER, LINES, MB, median, medians, peakMemory, RBCOMM, report, sleep, text } from './support.js';
+import {
+  ENV,
+  FOLDER,
+  LINES,
+  MB,
+  median,
+  medians,
+  peakMemory,
+  RBCOMM,
+  report,
+  sleep,
+  text,
+} from './support.js';
 
 const FLOOD = join(FOLDER, 'flood');
 const LOG = join(FOLDER, 'flood.log');
@@ -21,20 +33,31 @@ async function open(name) {
   await new Promise((done) => spawn('stty', ['-F', line.pty, 'raw', '-echo']).on('exit', done));
   const [program, ...args] = PROGRAMS[name](line.pty);
   const began = performance.now();
-  const child = pty.spawn(program, args, { name: 'xterm', cols: 80, rows: 24, cwd: FOLDER, env: ENV, encoding: null });
+  const child = pty.spawn(program, args, {
+    name: 'xterm',
+    cols: 80,
+    rows: 24,
+    cwd: FOLDER,
+    env: ENV,
+    encoding: null,
+  });
   let waiting;
   child.onData((bytes) => bytes.includes(waiting?.mark ?? '\0') && waiting?.resolve());
   // No text of the flood, and no sequence of any of the programs, holds the marks.
   const drawn = (mark) => new Promise((resolve) => (waiting = { mark, resolve }));
   let isUp = false;
-  const up = drawn('&').then(() => (isUp = true) && performance.now() - began);
+  const up = drawn('&').then(() => {
+    isUp = true;
+    return performance.now() - began;
+  });
   while (!isUp) await sleep(writeSync(line.master, '&'));
   const helpers = [];
   return {
     child,
     drawn,
     startMs: await up,
-    onLine: (command) => helpers.push(spawn('sh', ['-c', command], { stdio: [line.master, line.master, 'ignore'] })),
+    onLine: (command) =>
+      helpers.push(spawn('sh', ['-c', command], { stdio: [line.master, line.master, 'ignore'] })),
     async close() {
       for (const helper of helpers) helper.kill('SIGKILL');
       await new Promise((exited) => (child.onExit(exited), child.kill('SIGKILL')));
@@ -76,11 +99,18 @@ async function bareNodeMs() {
 }
 
 writeFileSync(FLOOD, text(16 * MB, LINES.coloured));
-writeFileSync(join(FOLDER, 'whens.mac'), `OnLoad {\n${Array.from({ length: 100 }, (_, n) => `WHEN 0 "device ${n} failed"\nBEEP\n`).join('')}}\n`);
+writeFileSync(
+  join(FOLDER, 'whens.mac'),
+  `OnLoad {\n${Array.from({ length: 100 }, (_, n) => `WHEN 0 "device ${n} failed"\nBEEP\n`).join('')}}\n`,
+);
 
 export const SCREEN_BENCHMARKS = {
   async flood() {
-    const [ours, whens, minicom, picocom] = await medians(['rbcomm', 'whens', 'minicom', 'picocom'], 5, (name) => using(name, (session) => flood(session, name === 'minicom' ? 1 : 4)));
+    const [ours, whens, minicom, picocom] = await medians(
+      ['rbcomm', 'whens', 'minicom', 'picocom'],
+      5,
+      (name) => using(name, (session) => flood(session, name === 'minicom' ? 1 : 4)),
+    );
     report('flood on screen, with log', 'MB/s', ours, { minicom, picocom });
     report('the same with 100 WHENs', 'MB/s', whens, { 'with none': ours });
   },
@@ -89,7 +119,9 @@ export const SCREEN_BENCHMARKS = {
     report('key to echo drawn', 'ms', ours, { minicom });
   },
   async start() {
-    const [ours, node] = await medians(['rbcomm', 'node'], 21, (name) => (name === 'node' ? bareNodeMs() : using(name, ({ startMs }) => startMs)));
+    const [ours, node] = await medians(['rbcomm', 'node'], 21, (name) =>
+      name === 'node' ? bareNodeMs() : using(name, ({ startMs }) => startMs),
+    );
     report('start to first byte drawn', 'ms', ours, { 'node -e 0': node });
   },
   memory: () =>

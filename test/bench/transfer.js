@@ -9,8 +9,14 @@ import { ENV, FOLDER, MB, medians, peakMemory, RBCOMM, report } from './support.
 const OURS = RBCOMM.join(' ');
 const INBOX = join(FOLDER, 'inbox');
 const FILE = join(FOLDER, 'file.bin');
-const ZMODEM = [[`${OURS} send ${FILE}`, `${OURS} receive`], [`sz -q ${FILE}`, 'rz -q']];
-const KERMIT = [[`${OURS} send --protocol kermit ${FILE}`, `${OURS} receive --protocol kermit`], [`kermit -Y -q -i -C "set delay 0" -s ${FILE}`, 'kermit -Y -q -i -r']];
+const ZMODEM = [
+  [`${OURS} send ${FILE}`, `${OURS} receive`],
+  [`sz -q ${FILE}`, 'rz -q'],
+];
+const KERMIT = [
+  [`${OURS} send --protocol kermit ${FILE}`, `${OURS} receive --protocol kermit`],
+  [`kermit -Y -q -i -C "set delay 0" -s ${FILE}`, 'kermit -Y -q -i -r'],
+];
 const LINE_RATE = 11_520;
 
 function shell(command, stdio) {
@@ -25,12 +31,18 @@ async function timed(start) {
   const children = start();
   let memory = 0;
   const watch = setInterval(() => {
-    for (const { pid } of children) try { memory = Math.max(memory, peakMemory(pid)); } catch { /* It has ended. */ }
+    for (const { pid } of children)
+      try {
+        memory = Math.max(memory, peakMemory(pid));
+      } catch {
+        /* It has ended. */
+      }
   }, 100);
   await Promise.all(children.map((child) => once(child, 'exit')));
   const seconds = (performance.now() - began) / 1000;
   clearInterval(watch);
-  if (spawnSync('cmp', ['-s', FILE, join(INBOX, 'file.bin')]).status !== 0) throw new Error('The file did not arrive whole.');
+  if (spawnSync('cmp', ['-s', FILE, join(INBOX, 'file.bin')]).status !== 0)
+    throw new Error('The file did not arrive whole.');
   return { seconds, memory };
 }
 
@@ -40,14 +52,25 @@ function bySockets([send, receive]) {
 }
 
 function byTerminals(commands) {
-  const ends = commands.map((command, n) => (writeFileSync(join(FOLDER, `${n}.sh`), `exec ${command}`), `EXEC:'sh ../${n}.sh',pty,setsid,ctty,raw,echo=0`));
+  const ends = commands.map(
+    (command, n) => (
+      writeFileSync(join(FOLDER, `${n}.sh`), `exec ${command}`),
+      `EXEC:'sh ../${n}.sh',pty,setsid,ctty,raw,echo=0`
+    ),
+  );
   return [shell(`socat -b65536 -t0.05 ${ends.map((end) => `"${end}"`).join(' ')}`, ['ignore', 'ignore'])];
 }
 
 /** Through this process, which hands each direction to `carry`. */
 function byRelay([send, receive], carry) {
   const children = [send, receive].map((command) => shell(command, ['pipe', 'pipe']));
-  children.forEach((child, n) => carry(child.stdout, children[1 - n].stdin.on('error', () => {}), n));
+  children.forEach((child, n) =>
+    carry(
+      child.stdout,
+      children[1 - n].stdin.on('error', () => {}),
+      n,
+    ),
+  );
   return children;
 }
 
@@ -58,7 +81,11 @@ function noisyLine(from, to, seed) {
   const timer = setInterval(() => {
     const count = Math.floor(((performance.now() - last) * LINE_RATE) / 1000);
     last += (count * 1000) / LINE_RATE;
-    to.write(queue.subarray(0, count).map((byte) => ((state = (state * 48271) % 0x7fffffff) % 5000 === 0 ? byte ^ 0x21 : byte)));
+    to.write(
+      queue
+        .subarray(0, count)
+        .map((byte) => ((state = (state * 48271) % 0x7fffffff) % 5000 === 0 ? byte ^ 0x21 : byte)),
+    );
     if ((queue = queue.subarray(count)).length <= 4096) from.resume();
   }, 5).unref();
   to.on('close', () => clearInterval(timer));
@@ -67,11 +94,17 @@ function noisyLine(from, to, seed) {
 export const TRANSFER_BENCHMARKS = {
   async zmodem() {
     writeFileSync(FILE, randomBytes(200 * MB));
-    const [ours, lrzsz] = await medians(ZMODEM, 5, async (pair) => 200 / (await timed(() => bySockets(pair))).seconds);
+    const [ours, lrzsz] = await medians(
+      ZMODEM,
+      5,
+      async (pair) => 200 / (await timed(() => bySockets(pair))).seconds,
+    );
     report('Zmodem, 200 MB', 'MB/s', ours, { lrzsz });
     const [own, theirs] = await medians(ZMODEM, 1, async (pair) => {
       let count = 0;
-      await timed(() => byRelay(pair, (from, to) => from.on('data', ({ length }) => (count += length)).pipe(to)));
+      await timed(() =>
+        byRelay(pair, (from, to) => from.on('data', ({ length }) => (count += length)).pipe(to)),
+      );
       return count - 200 * MB;
     });
     report('  bytes on the wire beyond the file', 'KB', own / 1000, { lrzsz: theirs / 1000 });
@@ -79,7 +112,11 @@ export const TRANSFER_BENCHMARKS = {
   },
   async kermit() {
     writeFileSync(FILE, randomBytes(200 * MB));
-    const [ours, theirs] = await medians(KERMIT, 1, async (pair) => 200 / (await timed(() => byTerminals(pair))).seconds);
+    const [ours, theirs] = await medians(
+      KERMIT,
+      1,
+      async (pair) => 200 / (await timed(() => byTerminals(pair))).seconds,
+    );
     report('Kermit, 200 MB, on terminals', 'MB/s', ours, { 'C-Kermit': theirs });
     const { seconds, memory } = await timed(() => bySockets(KERMIT[0]));
     report('Kermit, 200 MB, on sockets', 'MB/s', 200 / seconds);
@@ -87,7 +124,11 @@ export const TRANSFER_BENCHMARKS = {
   },
   async noise() {
     writeFileSync(FILE, randomBytes(60_000));
-    const [ours, lrzsz] = await medians(ZMODEM, 1, async (pair) => 60 / (await timed(() => byRelay(pair, noisyLine))).seconds);
+    const [ours, lrzsz] = await medians(
+      ZMODEM,
+      1,
+      async (pair) => 60 / (await timed(() => byRelay(pair, noisyLine))).seconds,
+    );
     report('Zmodem on a noisy 115200 line', 'KB/s', ours, { lrzsz });
   },
 };

@@ -10,7 +10,17 @@ import { FakeClock } from '../support/clock.js';
 import { desk } from '../support/desk.js';
 import { scratch } from '../support/files.js';
 import { lacks } from '../support/peers.js';
-import { farEnd, freePort, isListening, launch, onScreen, rbcomm, serialLine, start, until } from '../support/program.js';
+import {
+  farEnd,
+  freePort,
+  isListening,
+  launch,
+  onScreen,
+  rbcomm,
+  serialLine,
+  start,
+  until,
+} from '../support/program.js';
 
 /** serialport's mock binding, with a record of what it is asked. */
 async function mockPort(settings = {}, { refuse = () => undefined, cts = true } = {}) {
@@ -26,7 +36,12 @@ async function mockPort(settings = {}, { refuse = () => undefined, cts = true } 
     port.get = async () => ({ cts, dsr: true, dcd: false });
     return port;
   };
-  const link = await openSerial('/mock/tty', { ...defaultSettings(), ...settings }, { data() {}, closed() {} }, { open });
+  const link = await openSerial(
+    '/mock/tty',
+    { ...defaultSettings(), ...settings },
+    { data() {}, closed() {} },
+    { open },
+  );
   onTestFinished(() => link.close());
   return { link, seen };
 }
@@ -45,10 +60,15 @@ test('DTR and RTS stay as they were set through a change of speed and a break', 
   expect(await link.modemLines()).toEqual({ dtr: false, rts: true, cts: true, dsr: true, dcd: false });
 });
 
-test.each([74880, 250000, 1500000])('%i baud reaches the driver exactly, and a refusal names it', async (baud) => {
-  expect((await mockPort({ baud })).seen.opened[0].baudRate).toBe(baud);
-  await expect(mockPort({ baud }, { refuse: () => 'Error: Invalid argument setting custom baud rate' })).rejects.toThrow(`refused ${baud} 8N1`);
-});
+test.each([74880, 250000, 1500000])(
+  '%i baud reaches the driver exactly, and a refusal names it',
+  async (baud) => {
+    expect((await mockPort({ baud })).seen.opened[0].baudRate).toBe(baud);
+    await expect(
+      mockPort({ baud }, { refuse: () => 'Error: Invalid argument setting custom baud rate' }),
+    ).rejects.toThrow(`refused ${baud} 8N1`);
+  },
+);
 
 test('with CTS low and no flow control, typing goes out', async () => {
   const { link, seen } = await mockPort({}, { cts: false });
@@ -64,7 +84,10 @@ test('the status line shows the modem lines, and says when CTS holds the output'
   expect(statusLine(it.controller, 80)).toContain('Output waits for CTS');
 });
 
-test.each([['mark', 0xc1], ['space', 0x41]])('%s parity is made in software', async (parity, byte) => {
+test.each([
+  ['mark', 0xc1],
+  ['space', 0x41],
+])('%s parity is made in software', async (parity, byte) => {
   const { link, seen } = await mockPort({ parity, dataBits: 7 });
   link.write(Buffer.from('A'));
   await link.drained();
@@ -73,15 +96,30 @@ test.each([['mark', 0xc1], ['space', 0x41]])('%s parity is made in software', as
 
 test('permission that comes late is waited for, and one that never comes is explained', async () => {
   const allowedAt = performance.now() + 300;
-  expect((await mockPort({}, { refuse: () => performance.now() < allowedAt && 'Error: Permission denied, cannot open' })).seen.opened).toHaveLength(1);
-  await expect(mockPort({}, { refuse: () => 'Error: Permission denied, cannot open' })).rejects.toThrow('Cannot open /mock/tty: permission denied');
+  expect(
+    (
+      await mockPort(
+        {},
+        { refuse: () => performance.now() < allowedAt && 'Error: Permission denied, cannot open' },
+      )
+    ).seen.opened,
+  ).toHaveLength(1);
+  await expect(mockPort({}, { refuse: () => 'Error: Permission denied, cannot open' })).rejects.toThrow(
+    'Cannot open /mock/tty: permission denied',
+  );
 });
 
 test('an adapter is followed to its new name, and another under the old name is not taken', async () => {
   const clock = new FakeClock();
   const ports = [{ path: '/mock/ttyUSB0', serialNumber: 'B2' }];
   const found = vi.fn();
-  void awaitPort('/mock/ttyUSB0', { path: '/mock/ttyUSB0', serialNumber: 'A1' }, clock, new AbortController().signal, async () => ports).then(found);
+  void awaitPort(
+    '/mock/ttyUSB0',
+    { path: '/mock/ttyUSB0', serialNumber: 'A1' },
+    clock,
+    new AbortController().signal,
+    async () => ports,
+  ).then(found);
   await clock.advance(5000);
   expect(found).not.toHaveBeenCalled();
   ports.push({ path: '/mock/ttyUSB1', serialNumber: 'A1' });
@@ -90,12 +128,27 @@ test('an adapter is followed to its new name, and another under the old name is 
 });
 
 test('ports are described from sysfs, without udev or with its stable names', () => {
-  const box = scratch({ 'usb/product': 'FT232R\n', 'usb/manufacturer': 'FTDI\n', 'usb/serial': 'A1\n', 'usb/1.0/bInterfaceNumber': '00', 'usb/1.0/port/x': '', 'sys/ttyUSB0/x': '', 'sys/ttyS1/type': '0', 'sys/ttyS1/device/x': '', 'dev/ttyUSB0': '', 'dev/ttyS1': '' });
+  const box = scratch({
+    'usb/product': 'FT232R\n',
+    'usb/manufacturer': 'FTDI\n',
+    'usb/serial': 'A1\n',
+    'usb/1.0/bInterfaceNumber': '00',
+    'usb/1.0/port/x': '',
+    'sys/ttyUSB0/x': '',
+    'sys/ttyS1/type': '0',
+    'sys/ttyS1/device/x': '',
+    'dev/ttyUSB0': '',
+    'dev/ttyS1': '',
+  });
   symlinkSync(box.path('usb/1.0/port'), box.path('sys/ttyUSB0/device'));
-  expect(portsInSysfs(box.path('sys'), box.path('dev'))).toEqual([{ path: box.path('dev/ttyUSB0'), description: 'FTDI FT232R', serialNumber: 'A1', interfaceNumber: '00' }]);
+  expect(portsInSysfs(box.path('sys'), box.path('dev'))).toEqual([
+    { path: box.path('dev/ttyUSB0'), description: 'FTDI FT232R', serialNumber: 'A1', interfaceNumber: '00' },
+  ]);
   mkdirSync(box.path('dev/serial/by-id'), { recursive: true });
   symlinkSync('../../ttyUSB0', box.path('dev/serial/by-id/usb-FTDI'));
-  expect(portsInSysfs(box.path('sys'), box.path('dev'))[0].stablePath).toBe(box.path('dev/serial/by-id/usb-FTDI'));
+  expect(portsInSysfs(box.path('sys'), box.path('dev'))[0].stablePath).toBe(
+    box.path('dev/serial/by-id/usb-FTDI'),
+  );
 });
 
 describe.skipIf(lacks('socat'))('on a pseudo-terminal', () => {
@@ -123,7 +176,9 @@ describe.skipIf(lacks('socat'))('on a pseudo-terminal', () => {
     await line.opened(holder.child);
     const again = (env) => rbcomm(box, ['run', 'a', '--link', line.path], { env });
     expect((await again()).stderr).toMatch(`(process ${holder.child.pid}) is using it, according to`);
-    expect((await again({ RBCOMM_LOCK_DIR: '/proc/none' })).stderr).toMatch(`(process ${holder.child.pid}) is using it.`);
+    expect((await again({ RBCOMM_LOCK_DIR: '/proc/none' })).stderr).toMatch(
+      `(process ${holder.child.pid}) is using it.`,
+    );
     holder.child.kill('SIGKILL');
     await holder.done;
     expect([locks(box).length, (await again()).status, locks(box)]).toEqual([1, 0, []]);
@@ -137,7 +192,14 @@ describe.skipIf(lacks('socat'))('on a pseudo-terminal', () => {
     screen.child.kill('SIGTERM');
     const status = await screen.done;
     const { modes, buffer } = screen.terminal;
-    expect([status, locks(box), buffer.active.type, modes.mouseTrackingMode, modes.bracketedPasteMode, modes.wraparoundMode]).toEqual([143, [], 'normal', 'none', false, true]);
+    expect([
+      status,
+      locks(box),
+      buffer.active.type,
+      modes.mouseTrackingMode,
+      modes.bracketedPasteMode,
+      modes.wraparoundMode,
+    ]).toEqual([143, [], 'normal', 'none', false, true]);
     expect(screen.raw).toMatch(/\x1b\[\?25h[^l]*\x1b\[\?1049l$/);
   });
 
@@ -166,22 +228,34 @@ describe.skipIf(lacks('socat'))('on a pseudo-terminal', () => {
     expect(logger.status).toBeUndefined();
   });
 
-  test.skipIf(lacks('/usr/sbin/ser2net'))("rfc2217 sets the speed of ser2net's port, and carries every byte", async () => {
-    const box = scratch();
-    const [line, port] = [await serialLine(box), await freePort()];
-    const remote = farEnd(line.input, line.output);
-    box.write('ser2net.yaml', `connection: &a\n  accepter: telnet(rfc2217),tcp,127.0.0.1,${port}\n  connector: serialdev(nouucplock),${line.path},9600n81,local\n`);
-    start(box, ['/usr/sbin/ser2net', '-n', '-c', 'ser2net.yaml']);
-    await until(() => isListening(port));
-    const speed = async () => (await start(box, ['stty', '-F', line.path, 'speed']).done).stdout.trim();
-    box.write('a.mac', 'Auto {\nTEXT "a\\xff\\r"\nWAITFOR 9 "\\xffgo"\nSET "baud" "38400"\nTEXT "again"\nWAITFOR 9 "end"\n}');
-    const run = launch(box, ['run', 'a', '--link', `rfc2217://127.0.0.1:${port}`, '--baud', '19200']);
-    await until(() => remote.heard === 'a\xff\r', () => remote.heard + run.stderr);
-    expect(await speed()).toBe('19200');
-    remote.say('\xffgo');
-    await remote.hears('again');
-    expect(await speed()).toBe('38400');
-    remote.say('end');
-    expect((await run.done).status).toBe(0);
-  });
+  test.skipIf(lacks('/usr/sbin/ser2net'))(
+    "rfc2217 sets the speed of ser2net's port, and carries every byte",
+    async () => {
+      const box = scratch();
+      const [line, port] = [await serialLine(box), await freePort()];
+      const remote = farEnd(line.input, line.output);
+      box.write(
+        'ser2net.yaml',
+        `connection: &a\n  accepter: telnet(rfc2217),tcp,127.0.0.1,${port}\n  connector: serialdev(nouucplock),${line.path},9600n81,local\n`,
+      );
+      start(box, ['/usr/sbin/ser2net', '-n', '-c', 'ser2net.yaml']);
+      await until(() => isListening(port));
+      const speed = async () => (await start(box, ['stty', '-F', line.path, 'speed']).done).stdout.trim();
+      box.write(
+        'a.mac',
+        'Auto {\nTEXT "a\\xff\\r"\nWAITFOR 9 "\\xffgo"\nSET "baud" "38400"\nTEXT "again"\nWAITFOR 9 "end"\n}',
+      );
+      const run = launch(box, ['run', 'a', '--link', `rfc2217://127.0.0.1:${port}`, '--baud', '19200']);
+      await until(
+        () => remote.heard === 'a\xff\r',
+        () => remote.heard + run.stderr,
+      );
+      expect(await speed()).toBe('19200');
+      remote.say('\xffgo');
+      await remote.hears('again');
+      expect(await speed()).toBe('38400');
+      remote.say('end');
+      expect((await run.done).status).toBe(0);
+    },
+  );
 });

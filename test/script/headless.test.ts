@@ -5,7 +5,8 @@ import { awkwardBytes, scratch } from '../support/files.js';
 import { lacks } from '../support/peers.js';
 import { farEnd, launch, listen, RBCOMM, rbcomm, serialLine, until } from '../support/program.js';
 
-const LOGIN = 'printf "login: "; read user; stty -echo; printf "Password: "; read word; stty echo; [ "$word" = sesame ] && PS1="% " exec sh';
+const LOGIN =
+  'printf "login: "; read user; stty -echo; printf "Password: "; read word; stty echo; [ "$word" = sesame ] && PS1="% " exec sh';
 
 test.each([
   ['its own code', 'Auto EXIT 42', 'exec:cat', 42],
@@ -14,7 +15,12 @@ test.each([
   ['1 after an abort', 'Auto ABORT', 'exec:cat', 1],
   ['1 after a wait that timed out', 'Auto WAITFOR 0 "never"', 'exec:cat', 1],
   ['1 if the link closes during a wait', 'Auto WAITFOR 99 "never"', 'exec:true', 1],
-  ['what the macro says when it handles that', 'Auto {\nWAITFOR 99 "never"\nIF FAILED\nEXIT 3\n}', 'exec:true', 3],
+  [
+    'what the macro says when it handles that',
+    'Auto {\nWAITFOR 99 "never"\nIF FAILED\nEXIT 3\n}',
+    'exec:true',
+    3,
+  ],
   ['1 if the link cannot be opened', 'Auto BEEP', './none', 1],
   ['1 for a question that nobody can answer', 'Auto OPEN_LOG ""', 'exec:cat', 1],
 ])('run exits with %s', async (_, source, link, status) => {
@@ -24,17 +30,34 @@ test.each([
 
 test('run does OnLoad and then --start, prints the remote, and delivers all its output', async () => {
   let remote;
-  const port = await listen((socket) => (remote = farEnd(socket, socket)).say('\x1b[1mhello\x1b]0;title\x07\r\n'));
-  const box = scratch({ 'a.mac': 'OnLoad WAITFOR 9 "\\n"\nAuto TEXT "never"\nF5 {\nREPEAT 20000\nTEXT "0123456789"\nEXIT 0\n}' });
-  const { status, stdout } = await rbcomm(box, ['run', 'a', '--start', 'F5', '--link', `tcp://127.0.0.1:${port}`]);
+  const port = await listen((socket) =>
+    (remote = farEnd(socket, socket)).say('\x1b[1mhello\x1b]0;title\x07\r\n'),
+  );
+  const box = scratch({
+    'a.mac': 'OnLoad WAITFOR 9 "\\n"\nAuto TEXT "never"\nF5 {\nREPEAT 20000\nTEXT "0123456789"\nEXIT 0\n}',
+  });
+  const { status, stdout } = await rbcomm(box, [
+    'run',
+    'a',
+    '--start',
+    'F5',
+    '--link',
+    `tcp://127.0.0.1:${port}`,
+  ]);
   await until(() => remote.heard.length === 200_000);
   expect([status, stdout]).toEqual([0, 'hello\r\n']);
 });
 
-test("a WinQVT script waits, branches and dials", async () => {
+test('a WinQVT script waits, branches and dials', async () => {
   const it = await desk({ port: true });
-  it.onSent = hayesModem((text) => it.reply(text), ['BUSY', 'CONNECT'], { onConnect: () => 'USERNAME:' }).hear;
-  await it.run('again:\ndial "555-0100"\nif_err_goto again\nwait 5 "username:"\nif_noerr_goto in\ntype "lost"\nin:\nwait 1\ntype "me^M"', 9000, 'winqvt');
+  it.onSent = hayesModem((text) => it.reply(text), ['BUSY', 'CONNECT'], {
+    onConnect: () => 'USERNAME:',
+  }).hear;
+  await it.run(
+    'again:\ndial "555-0100"\nif_err_goto again\nwait 5 "username:"\nif_noerr_goto in\ntype "lost"\nin:\nwait 1\ntype "me^M"',
+    9000,
+    'winqvt',
+  );
   expect(it.sent).toMatch(/(ATDT555-0100\r){2}me\r$/);
 });
 
@@ -53,14 +76,16 @@ describe.skipIf(lacks('sz', 'socat', 'gkermit'))('with real programs', () => {
   });
 
   test("a Kermit login script in the guide's manner sends a file", async () => {
-    const script = 'set input timeout-action quit\ninput login:\nout me\\13\nin 10 Password:\nout sesame\\13\nin 20 %\nout cd far; gkermit -q -r\\13\nsend foo.bar\nin 5 %\nout \\4\ninput\n';
+    const script =
+      'set input timeout-action quit\ninput login:\nout me\\13\nin 10 Password:\nout sesame\\13\nin 20 %\nout cd far; gkermit -q -r\\13\nsend foo.bar\nin 5 %\nout \\4\ninput\n';
     const box = scratch({ 'foo.bar': 'hello\n', 'far/x': '', script });
     const run = await rbcomm(box, ['run', 'script', '--dialect', 'kermit', '--link', `exec:${LOGIN}`]);
     expect([run.status, box.text('far/foo.bar')], run.stderr).toEqual([0, 'hello\n']);
   });
 
   test('UBOOT.MAC stops the countdown and loads an image', async () => {
-    const board = 'stty raw -echo; printf "Hit any key to stop autoboot: 3"; head -c1 >/dev/null; printf "=> "; head -c6 >typed; printf "at 115200 bps..."; cd far; mkfifo in; exec 3<&0; cat <&3 >in & rb -q <in | cat; printf "=> "; sleep 9';
+    const board =
+      'stty raw -echo; printf "Hit any key to stop autoboot: 3"; head -c1 >/dev/null; printf "=> "; head -c6 >typed; printf "at 115200 bps..."; cd far; mkfifo in; exec 3<&0; cat <&3 >in & rb -q <in | cat; printf "=> "; sleep 9';
     const box = scratch({ zImage: awkwardBytes(5000), 'far/x': '' });
     const run = await rbcomm(box, ['run', 'UBOOT', '--link', `exec:${board}`], { env: { IMAGE: 'zImage' } });
     expect([run.status, box.text('typed')], run.stderr).toEqual([0, 'loady\r']);
@@ -74,19 +99,27 @@ describe.skipIf(lacks('sz', 'socat', 'gkermit'))('with real programs', () => {
 
   test('a second rbcomm calls HOST.MAC, logs in and exchanges files, in its folder only', async () => {
     const box = scratch({ 'pub/game one.zip': awkwardBytes(9000), secret: 'no', 'caller/mine.txt': 'mine' });
-    box.write('caller/call.mac', `{setlook 15,lost} {send |} {look password:} {send wrong|} {look password:} {send sesame|}
+    box.write(
+      'caller/call.mac',
+      `{setlook 15,lost} {send |} {look password:} {send wrong|} {look password:} {send sesame|}
       {look oodbye:} {send l|} {look game one.zip} {look oodbye:}
       {send d|} {look file:} {send ../secret|} {look no such} {look oodbye:}
       {send d|} {look file:} {send game one.zip|} {look done}
       {look oodbye:} {send u|} {look upload.} {exec dsz sz mine.txt} {look done}
-      {look oodbye:} {send g|} {look goodbye.} {exit 0} {:lost} {exit 3}`);
+      {look oodbye:} {send g|} {look goodbye.} {exit 0} {:lost} {exit 3}`,
+    );
     const [near, far] = [await serialLine(box, 'near'), await serialLine(box, 'far')];
     near.input.pipe(far.output);
     far.input.pipe(near.output);
-    const host = launch(box, ['run', 'HOST', '--link', far.path], { env: { HOST_PASSWORD: 'sesame', HOST_FOLDER: box.path('pub') } });
+    const host = launch(box, ['run', 'HOST', '--link', far.path], {
+      env: { HOST_PASSWORD: 'sesame', HOST_FOLDER: box.path('pub') },
+    });
     await until(() => host.stdout.includes('Waiting'));
     const run = await rbcomm(box, ['run', 'call.mac', '--link', near.path], { cwd: 'caller' });
-    expect([run.status, readdirSync(box.path('caller')).sort()], run.stdout + host.stderr).toEqual([0, ['call.mac', 'game one.zip', 'mine.txt']]);
+    expect([run.status, readdirSync(box.path('caller')).sort()], run.stdout + host.stderr).toEqual([
+      0,
+      ['call.mac', 'game one.zip', 'mine.txt'],
+    ]);
     expect(box.text('pub/mine.txt')).toBe('mine');
   });
 
@@ -95,7 +128,9 @@ describe.skipIf(lacks('sz', 'socat', 'gkermit'))('with real programs', () => {
     mkdirSync(box.path('pub'));
     const line = await serialLine(box);
     const modem = farEnd(line.input, line.output);
-    const host = launch(box, ['run', 'HOST', '--link', line.path], { env: { HOST_PASSWORD: 'x', HOST_FOLDER: 'pub' } });
+    const host = launch(box, ['run', 'HOST', '--link', line.path], {
+      env: { HOST_PASSWORD: 'x', HOST_FOLDER: 'pub' },
+    });
     await until(() => host.stdout.includes('Waiting'));
     modem.say('\r\nRING\r\n');
     await modem.hears('ATA\r');
@@ -106,7 +141,12 @@ describe.skipIf(lacks('sz', 'socat', 'gkermit'))('with real programs', () => {
 
   test('rbcomm at the far end starts a Kermit autodownload', async () => {
     const box = scratch({ 'far/.hidden': 'dot', 'a.mac': 'Auto WAITFOR 9 "finished"' });
-    const run = await rbcomm(box, ['run', 'a.mac', '--link', `exec:${RBCOMM} kermit -s far/.hidden; echo finished; sleep 9`]);
+    const run = await rbcomm(box, [
+      'run',
+      'a.mac',
+      '--link',
+      `exec:${RBCOMM} kermit -s far/.hidden; echo finished; sleep 9`,
+    ]);
     expect([run.status, box.text('_hidden')], run.stderr).toEqual([0, 'dot']);
   });
 });

@@ -37,7 +37,10 @@ test('Esc cancels a paste paced by line, and one that is queued behind it', asyn
   expect([it.sent, it.seat.said]).toEqual(['a\rb\r', ['The paste was cancelled.']]);
 });
 
-test.each([['start', ['[    1.000] a', '[    3.500] b']], ['delta', ['[   +1.000] a', '[   +2.500] b']]])('%s timestamps go on the screen and in the log', async (timestamps, expected) => {
+test.each([
+  ['start', ['[    1.000] a', '[    3.500] b']],
+  ['delta', ['[   +1.000] a', '[   +2.500] b']],
+])('%s timestamps go on the screen and in the log', async (timestamps, expected) => {
   const it = await desk({ settings: { timestamps } });
   it.session.display.openLog('a.log');
   it.reply('a\r\n\x1b[?2004l\r', 1000);
@@ -51,11 +54,17 @@ test('frames two seconds apart get rows of their own, with the gap between', asy
   it.reply('\x01\x03', 0);
   it.reply('\x01\x04', 2000);
   await it.clock.advance(3000);
-  expect(it.session.traffic.rows(100).map(({ text }) => text.replace(/^\S{12}/, 'TIME').replace(/ +/g, ' '))).toEqual(['TIME RX 00000000 01 03 ..', 'idle 2.0 s', 'TIME RX 00000002 01 04 ..']);
+  expect(
+    it.session.traffic.rows(100).map(({ text }) => text.replace(/^\S{12}/, 'TIME').replace(/ +/g, ' ')),
+  ).toEqual(['TIME RX 00000000 01 03 ..', 'idle 2.0 s', 'TIME RX 00000002 01 04 ..']);
 });
 
 test('a password is neither echoed nor shown in the hex view', async () => {
-  const it = await desk({ settings: { localEcho: true }, port: true, files: { 'directory.toml': '[[entry]]\nname = "A"\npassword = "abc"' } });
+  const it = await desk({
+    settings: { localEcho: true },
+    port: true,
+    files: { 'directory.toml': '[[entry]]\nname = "A"\npassword = "abc"' },
+  });
   await it.auto('DIAL 0 ONCE\nPASSWORD');
   expect([it.sent, it.rows()[0], it.session.traffic.rows(80)[0].text.slice(-3)]).toEqual(['abc', '', '***']);
 });
@@ -66,8 +75,16 @@ test('an asciicast has a header and timed events, joins a split character, and c
     it.session.display.openLog('a.cast', 'asciicast');
     for (const piece of pieces) await it.receive(piece);
   }
-  const [header, ...events] = it.box.text('a.cast').trim().split('\n').map((line) => JSON.parse(line));
-  expect([header.version, header.width, events.map((event) => event[2]).join('')]).toEqual([2, 80, '\x1b[1m─more']);
+  const [header, ...events] = it.box
+    .text('a.cast')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect([header.version, header.width, events.map((event) => event[2]).join('')]).toEqual([
+    2,
+    80,
+    '\x1b[1m─more',
+  ]);
   expect(events.map(([time]) => time)).toEqual(events.map(([time]) => time).sort((a, b) => a - b));
 });
 
@@ -84,5 +101,9 @@ test.each([
   const download = new DiskStore({ folder: box.path('in'), automatic: true, resume: true }).accept({ name });
   download.write(Buffer.from('data'));
   download.finish();
-  expect([box.text(`in/${stored}`), existsSync(box.path('outside')), readdirSync(box.folder)]).toEqual(['data', false, ['in']]);
+  expect([box.text(`in/${stored}`), existsSync(box.path('outside')), readdirSync(box.folder)]).toEqual([
+    'data',
+    false,
+    ['in'],
+  ]);
 });

@@ -9,13 +9,28 @@ import { scratch } from './files.js';
 import './simulated-line.js';
 
 function fakeSeat(answers) {
-  const seat = { hasScreen: true, isAttended: true, said: [], asked: [], programs: [], bells: 0, changed() {}, dismiss() {} };
+  const seat = {
+    hasScreen: true,
+    isAttended: true,
+    said: [],
+    asked: [],
+    programs: [],
+    bells: 0,
+    changed() {},
+    dismiss() {},
+  };
   const answer = (question) => (seat.asked.push(question), Promise.resolve(answers.shift()));
   const say = (text) => void seat.said.push(text);
   const show = () => () => {};
   return Object.assign(seat, {
-    notify: say, record: say, print: say,
-    ask: answer, choose: answer, open: answer, pickFiles: answer, pickEntries: answer,
+    notify: say,
+    record: say,
+    print: say,
+    ask: answer,
+    choose: answer,
+    open: answer,
+    pickFiles: answer,
+    pickEntries: answer,
     awaitKey: () => new Promise((resolve) => (seat.pressAnyKey = resolve)),
     bell: () => seat.bells++,
     showTransfer: show,
@@ -25,13 +40,25 @@ function fakeSeat(answers) {
 }
 
 /** `port` makes the link a serial port; with `lines`, one that has modem lines. */
-export async function desk({ files = {}, settings = {}, answers = [], port = false, lines = undefined } = {}) {
+export async function desk({
+  files = {},
+  settings = {},
+  answers = [],
+  port = false,
+  lines = undefined,
+} = {}) {
   const box = scratch(files);
   const home = process.cwd();
   process.chdir(box.folder);
   const clock = new FakeClock();
   const seat = fakeSeat(answers);
-  const session = new Session({ seat, settingsFile: new SettingsFile(box.folder), overrides: settings, size: { columns: 80, rows: 24 }, clock });
+  const session = new Session({
+    seat,
+    settingsFile: new SettingsFile(box.folder),
+    overrides: settings,
+    size: { columns: 80, rows: 24 },
+    clock,
+  });
   const controller = new Controller(session);
   const { engine } = controller;
   engine.onLoad = undefined;
@@ -41,7 +68,15 @@ export async function desk({ files = {}, settings = {}, answers = [], port = fal
 
   let events;
   const it = {
-    box, clock, seat, session, controller, engine, answers, tones, lines,
+    box,
+    clock,
+    seat,
+    session,
+    controller,
+    engine,
+    answers,
+    tones,
+    lines,
     sent: '',
     /** What was done to the link, other than writing. */
     signals: [],
@@ -59,7 +94,7 @@ export async function desk({ files = {}, settings = {}, answers = [], port = fal
     /** Loads source as a file, and runs its Auto or, for {COMMO}, its top. */
     async run(source, ms = 0, dialect = undefined) {
       const program = engine.read(box.write('TEST.MAC', source), dialect);
-      
+
       engine.runtime.scheduler.start(
         (function* () {
           yield* engine.install(program);
@@ -73,7 +108,10 @@ export async function desk({ files = {}, settings = {}, answers = [], port = fal
     auto: (body, ms = 0) => it.run(`Auto {\n${body}\n}\n`, ms),
   };
   void controller.finished.then((status) => (it.exitStatus = status));
-  const note = (name) => async (...args) => void it.signals.push([name, ...args].join(' '));
+  const note =
+    (name) =>
+    async (...args) =>
+      void it.signals.push([name, ...args].join(' '));
   const link = {
     reliable: false,
     backlog: 0,
@@ -104,7 +142,11 @@ export async function desk({ files = {}, settings = {}, answers = [], port = fal
 }
 
 /** A Hayes modem. Each call gets the next of `results`; undefined is no answer. Returns what to do with each write. */
-export function hayesModem(say, results, { echoes = true, numeric = false, onConnect = () => {}, onData = () => {} } = {}) {
+export function hayesModem(
+  say,
+  results,
+  { echoes = true, numeric = false, onConnect = () => {}, onData = () => {} } = {},
+) {
   const CODES = { OK: 0, 'NO CARRIER': 3, 'NO DIALTONE': 6, BUSY: 7, 'CONNECT 2400': 10 };
   const answer = (result, more = '') => say((numeric ? `${CODES[result]}\r` : `\r\n${result}\r\n`) + more);
   const modem = { commands: [], online: false, escaped: false, dialing: false, line: '' };

@@ -21,7 +21,8 @@ export function scratch(files = {}) {
     write,
     text: (name) => readFileSync(path(name), 'utf8'),
     bytes: (name) => readFileSync(path(name)),
-    expectSame: (name, bytes) => expect(readFileSync(path(name)).equals(bytes), `${name} has the same bytes`).toBe(true),
+    expectSame: (name, bytes) =>
+      expect(readFileSync(path(name)).equals(bytes), `${name} has the same bytes`).toBe(true),
   };
 }
 

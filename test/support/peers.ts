@@ -20,7 +20,8 @@ export const PEERS = {
   top: 'procps',
 };
 
-export const CORPUS = process.env.RBCOMM_CORPUS && existsSync(process.env.RBCOMM_CORPUS) ? process.env.RBCOMM_CORPUS : undefined;
+export const CORPUS =
+  process.env.RBCOMM_CORPUS && existsSync(process.env.RBCOMM_CORPUS) ? process.env.RBCOMM_CORPUS : undefined;
 
 export function lacks(...programs: (keyof typeof PEERS)[]) {
   return programs.some((program) => !isInstalled(program));

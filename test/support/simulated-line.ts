@@ -11,7 +11,15 @@ await Promise.all(Object.values(import.meta.glob('../../src/transfer/**/*.ts')).
 const PIECE = 256;
 
 /** Two channels joined by a cable with a speed, a delay, and a chance for each byte of being changed or lost. */
-export function simulatedLine({ seed = 1, baud = 115200, delayMs = 2, noise = 0, loss = 0, alter = (bytes) => bytes, settings = {} } = {}) {
+export function simulatedLine({
+  seed = 1,
+  baud = 115200,
+  delayMs = 2,
+  noise = 0,
+  loss = 0,
+  alter = (bytes) => bytes,
+  settings = {},
+} = {}) {
   const clock = new FakeClock();
   const random = seeded(seed);
   const sent = [[], []];
@@ -25,7 +33,9 @@ export function simulatedLine({ seed = 1, baud = 115200, delayMs = 2, noise = 0,
       busy = piece.length > 0;
       if (queue.length === 0) for (const resolve of waiting.splice(0)) resolve();
       if (!busy) return;
-      const damaged = [...piece].flatMap((byte) => (random() < loss ? [] : random() < noise ? byte ^ (1 + random() * 255) : byte));
+      const damaged = [...piece].flatMap((byte) =>
+        random() < loss ? [] : random() < noise ? byte ^ (1 + random() * 255) : byte,
+      );
       const ms = (piece.length * 10_000) / baud;
       clock.after(ms + delayMs, () => ends[1 - side].push(alter(Buffer.from(damaged), side)));
       clock.after(ms, pump);
@@ -41,21 +51,27 @@ export function simulatedLine({ seed = 1, baud = 115200, delayMs = 2, noise = 0,
         queue = Buffer.concat([queue, bytes]);
         if (!busy) pump();
       },
-      drained: () => (queue.length === 0 ? Promise.resolve() : new Promise((resolve) => (waiting = [...waiting, resolve]))),
+      drained: () =>
+        queue.length === 0 ? Promise.resolve() : new Promise((resolve) => (waiting = [...waiting, resolve])),
       discardOutput: () => void (queue = Buffer.alloc(0)),
       pause() {},
       resume() {},
     };
   };
   const ends = [0, 1].map((side) => new Channel(wireFrom(side), clock));
-  const jobs = ['send', 'receive'].map((direction, side) => new Job('Test', direction, ends[side], { ...defaultSettings(), ...settings }));
+  const jobs = ['send', 'receive'].map(
+    (direction, side) => new Job('Test', direction, ends[side], { ...defaultSettings(), ...settings }),
+  );
   return {
     clock,
     sender: jobs[0],
     receiver: jobs[1],
     sentBy: (job) => Buffer.concat(sent[jobs.indexOf(job)]),
     /** Runs both ends to their conclusions. */
-    run: (send, receive) => clock.finish(Promise.all([runJob(jobs[0], () => send(jobs[0])), runJob(jobs[1], () => receive(jobs[1]))])),
+    run: (send, receive) =>
+      clock.finish(
+        Promise.all([runJob(jobs[0], () => send(jobs[0])), runJob(jobs[1], () => receive(jobs[1]))]),
+      ),
   };
 }
 
@@ -75,5 +91,9 @@ export function memoryStore() {
 /** As Xmodem delivers it: filled out with ^Z to a whole number of short blocks, or of long ones. */
 export function isPadded(received, original) {
   const tail = received.subarray(original.length);
-  return received.subarray(0, original.length).equals(original) && tail.length < 1024 && tail.every((byte) => byte === 0x1a);
+  return (
+    received.subarray(0, original.length).equals(original) &&
+    tail.length < 1024 &&
+    tail.every((byte) => byte === 0x1a)
+  );
 }

@@ -9,7 +9,12 @@ import { Terminal } from '../../src/terminal/terminal.js';
 
 /** In `input`, ␛ is ESC and ^X is a control. */
 function bytesIn(input) {
-  return Buffer.from(input.replaceAll('␛', '\x1b').replace(/\^([@-_])/g, (_, letter) => String.fromCharCode(letter.charCodeAt(0) & 31)), 'latin1');
+  return Buffer.from(
+    input
+      .replaceAll('␛', '\x1b')
+      .replace(/\^([@-_])/g, (_, letter) => String.fromCharCode(letter.charCodeAt(0) & 31)),
+    'latin1',
+  );
 }
 
 function play(emulation, input, options = {}) {
@@ -27,7 +32,15 @@ function play(emulation, input, options = {}) {
   terminal.settle?.();
   const { lines } = terminal.screen.grid;
   const style = (x) => ({ flags: lines[0].flags(x), fg: lines[0].fg(x), bg: lines[0].bg(x) });
-  return { terminal, ...events, style, text: lines.map((line) => line.text()).join('|').replace(/\|+$/, '') };
+  return {
+    terminal,
+    ...events,
+    style,
+    text: lines
+      .map((line) => line.text())
+      .join('|')
+      .replace(/\|+$/, ''),
+  };
 }
 
 const SCREENS = {
@@ -93,7 +106,9 @@ const SCREENS = {
 };
 
 describe.each(Object.keys(SCREENS))('%s', (emulation) => {
-  test.each(SCREENS[emulation])('%s', (_, input, expected) => expect(play(emulation, input).text).toBe(expected));
+  test.each(SCREENS[emulation])('%s', (_, input, expected) =>
+    expect(play(emulation, input).text).toBe(expected),
+  );
 });
 
 test.each([
@@ -103,7 +118,11 @@ test.each([
   ['vt220', '␛[21t␛]52;c;?^G␛P$qrm -rf␛\\', '␛P0$r␛\\'],
   ['vt52', '␛Z', '␛/K'],
   ['bbs', 'ab␛[6n␛[255n', '␛[1;3R␛[5;80R'],
-  ['rbcomm321', '␛Z^F?^FB1␛[15n␛[25n␛[26n␛[x', 'rbcomm3.21C\x7fA\x7f1N␛[?13n␛[?21n␛[?27;1n␛[2;5;2;88;88;1;0x'],
+  [
+    'rbcomm321',
+    '␛Z^F?^FB1␛[15n␛[25n␛[26n␛[x',
+    'rbcomm3.21C\x7fA\x7f1N␛[?13n␛[?21n␛[?27;1n␛[2;5;2;88;88;1;0x',
+  ],
   ['tty', '^E', 'here'],
 ])('%s answers %s', (emulation, input, expected) => {
   expect(play(emulation, input, { answerback: 'here' }).replies).toBe(expected.replaceAll('␛', '\x1b'));
@@ -111,13 +130,19 @@ test.each([
 
 test('colours of 16, 256 and 24 bits are kept', () => {
   const { style } = play('vt220', '␛[91ma␛[38;5;200mb␛[48:2::1:2:3mc');
-  expect([style(0).fg, style(1).fg, style(2).bg]).toEqual([cell.INDEXED | 9, cell.INDEXED | 200, cell.RGB | 0x010203]);
+  expect([style(0).fg, style(1).fg, style(2).bg]).toEqual([
+    cell.INDEXED | 9,
+    cell.INDEXED | 200,
+    cell.RGB | 0x010203,
+  ]);
 });
 
 test("bbs has the PC's brown, bold as bright, and iCE backgrounds", () => {
   const { style, terminal } = play('bbs', '␛[33ma␛[1mb␛[5;44mc', { iceColors: true });
   const seen = [0, 1, 2].map((x) => appearance(style(x), terminal.look));
-  expect([seen[0].fg, seen[1].fg, seen[2].bg].map((colour) => colour & 0xffffff)).toEqual([0xaa5500, 0xffff55, 0x5555ff]);
+  expect([seen[0].fg, seen[1].fg, seen[2].bg].map((colour) => colour & 0xffffff)).toEqual([
+    0xaa5500, 0xffff55, 0x5555ff,
+  ]);
 });
 
 test('132 columns, bells, messages, verbose mode and other code pages', () => {
@@ -145,7 +170,11 @@ test.each([
   ['bbs', '␛[=255h', 'F1 Up Alt-X a', '\0\x3b\0\x48\0\x2da'],
 ])('keys of %s after "%s"', (emulation, input, labels, expected) => {
   const { terminal } = play(emulation, input);
-  const sent = labels.split(' ').map((label) => encodeKey(terminal, keyOfLabel(label), { backspace: 'auto', xterm: false }).toString('latin1'));
+  const sent = labels
+    .split(' ')
+    .map((label) =>
+      encodeKey(terminal, keyOfLabel(label), { backspace: 'auto', xterm: false }).toString('latin1'),
+    );
   expect(sent.join('')).toBe(expected.replaceAll('␛', '\x1b'));
 });
 
@@ -153,7 +182,9 @@ test('pastes and the mouse are reported only as the host asks', () => {
   const click = { button: 0, x: 1, y: 2, released: false };
   const [plain, asking] = ['', '␛[?2004;1000;1006h'].map((input) => play('vt220', input).terminal);
   expect([encodePaste(plain, 'a\nb'), encodeMouse(plain, click)].join()).toBe('a\rb,');
-  expect([encodePaste(asking, 'a\x1b[201~'), encodeMouse(asking, click)].join()).toBe('\x1b[200~a[201~\x1b[201~,\x1b[<0;2;3M');
+  expect([encodePaste(asking, 'a\x1b[201~'), encodeMouse(asking, click)].join()).toBe(
+    '\x1b[200~a[201~\x1b[201~,\x1b[<0;2;3M',
+  );
 });
 
 test('UnixWindows keeps each window on a screen of its own, and marks where keys go', () => {

@@ -6,20 +6,34 @@ import { scratch } from '../support/files.js';
 import { lacks } from '../support/peers.js';
 import { onScreen } from '../support/program.js';
 
-test.skipIf(lacks('gcc', '/usr/include/curses.h', '/usr/share/terminfo/r/rbcomm'))('a curses program painting at random leaves the screen that it meant to', () => {
-  const box = scratch();
-  execFileSync('gcc', [join(import.meta.dirname, 'painter.c'), '-o', box.path('painter'), '-lncurses']);
-  for (const [TERM, emulation] of Object.entries({ vt52: 'vt52', vt102: 'vt102', vt220: 'vt220', 'xterm-256color': 'vt220', pcansi: 'bbs', rbcomm: 'rbcomm' })) {
-    for (const seed of ['1', '2', '3']) {
-      const terminal = new Terminal({ columns: 80, rows: 24 }, { emulation });
-      terminal.write(execFileSync(box.path('painter'), [seed, box.path('meant')], { env: { TERM, LINES: '24', COLUMNS: '80' } }));
-      terminal.settle?.();
-      // On some terminals curses can neither write nor erase the very last cell.
-const shown = terminal.screen.grid.lines.map((line) => `${line.text(0, 80)}\n`).join('');
-expect(shown.slice(0, -2), `${TERM}, seed ${seed}`).toBe(box.text('meant').slice(0, -2));
+test.skipIf(lacks('gcc', '/usr/include/curses.h', '/usr/share/terminfo/r/rbcomm'))(
+  'a curses program painting at random leaves the screen that it meant to',
+  () => {
+    const box = scratch();
+    execFileSync('gcc', [join(import.meta.dirname, 'painter.c'), '-o', box.path('painter'), '-lncurses']);
+    for (const [TERM, emulation] of Object.entries({
+      vt52: 'vt52',
+      vt102: 'vt102',
+      vt220: 'vt220',
+      'xterm-256color': 'vt220',
+      pcansi: 'bbs',
+      rbcomm: 'rbcomm',
+    })) {
+      for (const seed of ['1', '2', '3']) {
+        const terminal = new Terminal({ columns: 80, rows: 24 }, { emulation });
+        terminal.write(
+          execFileSync(box.path('painter'), [seed, box.path('meant')], {
+            env: { TERM, LINES: '24', COLUMNS: '80' },
+          }),
+        );
+        terminal.settle?.();
+        // On some terminals curses can neither write nor erase the very last cell.
+        const shown = terminal.screen.grid.lines.map((line) => `${line.text(0, 80)}\n`).join('');
+        expect(shown.slice(0, -2), `${TERM}, seed ${seed}`).toBe(box.text('meant').slice(0, -2));
+      }
     }
-  }
-});
+  },
+);
 
 describe.skipIf(lacks('vim', 'less', 'dialog', 'top', 'vttest'))('in the running program', () => {
   test('vim edits a file, and leaves the screen as it found it', async () => {

@@ -6,7 +6,9 @@ import { FakeClock } from '../support/clock.js';
 
 async function decode(input, step, optionAsAlt = false) {
   const [clock, events] = [new FakeClock(), []];
-  const decoder = new KeyDecoder(clock, (event) => events.push(event.kind === 'key' ? keyLabel(event.key) : (event.text ?? event.protocol ?? event.kind)));
+  const decoder = new KeyDecoder(clock, (event) =>
+    events.push(event.kind === 'key' ? keyLabel(event.key) : (event.text ?? event.protocol ?? event.kind)),
+  );
   decoder.optionAsAlt = optionAsAlt;
   const bytes = Buffer.from(input);
   for (let at = 0; at < bytes.length; at += step) decoder.write(bytes.subarray(at, at + step));
@@ -21,7 +23,10 @@ test.each([
   ['\x1b[A\x1bOB\x1b[1;5C\x1b[1~\x1b[6~\x1b[Z', 'Up Down Ctrl-Right Home PgDn Shift-Tab'],
   ['\x1bOP\x1b[1;3P\x1b[15;2~\x1b[[A\x1b[24~', 'F1 Alt-F1 Shift-F5 F1 F12'],
   ['\x1bOq\x1bOk\x1bOM', 'KP1 KP+ KPEnter'],
-  ['\x1b[27u\x1b[105;5u\x1b[13;5u\x1b[57413u\x1b[61;3u\x1b[99;133u', 'Esc Ctrl-I Ctrl-Enter KP+ Alt-= Ctrl-C'],
+  [
+    '\x1b[27u\x1b[105;5u\x1b[13;5u\x1b[57413u\x1b[61;3u\x1b[99;133u',
+    'Esc Ctrl-I Ctrl-Enter KP+ Alt-= Ctrl-C',
+  ],
   ['\x1b[27;5;109~\x1b[27;2;65~', 'Ctrl-M A'],
   ['\x1b[200~a\x1bx\x1b[A\x1b[201~b', 'a\x1bx\x1b[A b'],
   ['\x1b[200~never closed', 'never closed'],

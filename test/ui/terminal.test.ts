@@ -16,33 +16,46 @@ async function connected(args = [], { files = {}, ...options } = {}) {
 }
 
 describe.skipIf(lacks('sz', 'socat', '/usr/sbin/telnetd'))('a shell', () => {
-  test.each(['exec', 'serial', 'telnet'])('over %s downloads from sz by itself and uploads to rz', async (kind) => {
-    const box = scratch({ 'far/data.bin': awkwardBytes(1 << 20), 'data.bin': 'mine', 'up/x': '' });
-    const line = kind === 'serial' && (await serialTo(box, "PS1='sh> ' exec sh -i"));
-    const screen = onScreen(box, [line ? line.path : kind === 'exec' ? 'exec:sh' : await telnetd(box, "PS1='sh> ' exec sh -i")]);
-    if (line) await screen.shows('Open').then(() => line.connect(screen.child));
-    await screen.shows('sh>');
-    await screen.after('sz far/data.bin\r', /data.bin\nReceived data.bin as data.1.bin .*\nsh>\n/);
-    await screen.after('cd up; rz\r', 'waiting for files');
-    await screen.after('data.1\t\r', /Sent data.1.bin .*\nsh>\n/);
-    await screen.after('echo $((6 * 7))\r', '\n42\n');
-    for (const name of ['data.1.bin', 'up/data.1.bin']) box.expectSame(name, box.bytes('far/data.bin'));
-    expect(box.text('data.bin')).toBe('mine');
-  });
+  test.each(['exec', 'serial', 'telnet'])(
+    'over %s downloads from sz by itself and uploads to rz',
+    async (kind) => {
+      const box = scratch({ 'far/data.bin': awkwardBytes(1 << 20), 'data.bin': 'mine', 'up/x': '' });
+      const line = kind === 'serial' && (await serialTo(box, "PS1='sh> ' exec sh -i"));
+      const screen = onScreen(box, [
+        line ? line.path : kind === 'exec' ? 'exec:sh' : await telnetd(box, "PS1='sh> ' exec sh -i"),
+      ]);
+      if (line) await screen.shows('Open').then(() => line.connect(screen.child));
+      await screen.shows('sh>');
+      await screen.after('sz far/data.bin\r', /data.bin\nReceived data.bin as data.1.bin .*\nsh>\n/);
+      await screen.after('cd up; rz\r', 'waiting for files');
+      await screen.after('data.1\t\r', /Sent data.1.bin .*\nsh>\n/);
+      await screen.after('echo $((6 * 7))\r', '\n42\n');
+      for (const name of ['data.1.bin', 'up/data.1.bin']) box.expectSame(name, box.bytes('far/data.bin'));
+      expect(box.text('data.bin')).toBe('mine');
+    },
+  );
 
   test('Esc cancels a download without spilling its data; scrollback works meanwhile', async () => {
     const box = scratch({ 'far/big.txt': 'PAYLOAD line of text\n'.repeat(500_000) });
-    const slowly = 'while dd bs=2048 count=1 2>/dev/null; do sleep 0.02; kill -0 $(cat pid) 2>/dev/null || break; done';
-    const screen = onScreen(box, [`exec:stty raw -echo; echo first; sh -c 'echo $$ >pid; exec sz -q -w 8192 far/big.txt' | (${slowly}); printf 'user$ '; cat`]);
+    const slowly =
+      'while dd bs=2048 count=1 2>/dev/null; do sleep 0.02; kill -0 $(cat pid) 2>/dev/null || break; done';
+    const screen = onScreen(box, [
+      `exec:stty raw -echo; echo first; sh -c 'echo $$ >pid; exec sz -q -w 8192 far/big.txt' | (${slowly}); printf 'user$ '; cat`,
+    ]);
     await screen.shows(/Zmodem download[^]*big.txt[^]*░+ +\d+%[^]*Rate \d.*Time left \d.*Errors 0/);
     await screen.after('\x1bo', /^first[^]*Scrollback/);
     await screen.escape('Scrollback');
     await screen.after('\x1b', /You cancelled the transfer.\nuser\$/);
-    expect([screen.raw.includes('PAYLOAD'), readdirSync(box.folder).includes('big.txt.part')]).toEqual([false, true]);
+    expect([screen.raw.includes('PAYLOAD'), readdirSync(box.folder).includes('big.txt.part')]).toEqual([
+      false,
+      true,
+    ]);
   });
 
   test('Alt-S and Alt-R ask for protocol and files', async () => {
-    const { box, screen, remote } = await connected([], { files: { 'a.txt': 'A', 'b.txt': 'B', 'up/x': '' } });
+    const { box, screen, remote } = await connected([], {
+      files: { 'a.txt': 'A', 'b.txt': 'B', 'up/x': '' },
+    });
     const peer = (command) => {
       const { child } = start(box, ['sh', '-c', command], { collects: false, cwd: 'up' });
       remote.socket.pipe(child.stdin);
@@ -77,12 +90,19 @@ test('every other key goes to the remote once; the prefix stands in for Alt, and
   await screen.shows('Ctrl-A');
 });
 
-test.each(['tmux-256color', 'alacritty', 'no-such-terminal'])('under TERM=%s there is no noise, and wide characters line up', async (TERM) => {
-  const { screen, remote } = await connected([], { env: { TERM } });
-  remote.say(Buffer.from('a中b\x1b[38;2;255;0;0mR'));
-  await screen.shows(/^a中bR\n{23} /);
-  expect([screen.cell(3, 0).getChars(), screen.cell(4, 0).getFgColor(), screen.terminal.buffer.normal.getLine(0).translateToString(true)]).toEqual(['b', 196, '']);
-});
+test.each(['tmux-256color', 'alacritty', 'no-such-terminal'])(
+  'under TERM=%s there is no noise, and wide characters line up',
+  async (TERM) => {
+    const { screen, remote } = await connected([], { env: { TERM } });
+    remote.say(Buffer.from('a中b\x1b[38;2;255;0;0mR'));
+    await screen.shows(/^a中bR\n{23} /);
+    expect([
+      screen.cell(3, 0).getChars(),
+      screen.cell(4, 0).getFgColor(),
+      screen.terminal.buffer.normal.getLine(0).translateToString(true),
+    ]).toEqual(['b', 196, '']);
+  },
+);
 
 test('an emulation chosen and saved with Alt-P is there after a restart', async () => {
   const { box, screen } = await connected();
@@ -90,7 +110,12 @@ test('an emulation chosen and saved with Alt-P is there after a restart', async 
   await onScreen(box, ["exec:printf '\\311\\315\\273\\260\\333\\233'; cat"]).shows('╔═╗░█¢');
 });
 
-test.each([['lf', 'a\nb'], ['cr', 'a\rb'], ['crlf', 'a\r\nb'], ['any', 'a\r\nb']])('--receive-newline %s gives two rows for %j', async (kind, text) => {
+test.each([
+  ['lf', 'a\nb'],
+  ['cr', 'a\rb'],
+  ['crlf', 'a\r\nb'],
+  ['any', 'a\r\nb'],
+])('--receive-newline %s gives two rows for %j', async (kind, text) => {
   const { screen, remote } = await connected(['--receive-newline', kind, '--send-newline', 'crlf']);
   remote.say(text);
   await screen.after('\r', /^a\nb\n/);
@@ -107,7 +132,10 @@ test('scrollback keeps its colours, searches, writes and copies, while the termi
   await screen.after('/LINE 20\r', /^line 9\n/);
   await screen.after('m\x1b[Bwout.txt\r', 'Written');
   await screen.after('c', 'Copied 24 lines');
-  expect([box.text('out.txt').split('\n').length, screen.raw.includes(`\x1b]52;c;${box.bytes('out.txt').toString('base64')}\x07`)]).toEqual([25, true]);
+  expect([
+    box.text('out.txt').split('\n').length,
+    screen.raw.includes(`\x1b]52;c;${box.bytes('out.txt').toString('base64')}\x07`),
+  ]).toEqual([25, true]);
   await screen.after('\x1b[C', '+8');
   await screen.after('\x1b[H ', 'later');
   await screen.after('\x1b[<64;1;1M', 'Scrollback');
@@ -137,7 +165,10 @@ test('the hex view has both directions and their past, with a stamped row for ea
   const { box, screen, remote } = await connected(['--log', 'raw.log', '--log-format', 'raw']);
   remote.say('\x01\x03\xffA');
   await screen.shows('A');
-  await screen.after('x\x1bkhex\r', /\d\d:\d\d:\d\d\.\d{3} RX 00000000 {2}01 03 FF 41 +\.\.\.A\n(idle.*\n)?\S{12} TX 00000000 {2}78/);
+  await screen.after(
+    'x\x1bkhex\r',
+    /\d\d:\d\d:\d\d\.\d{3} RX 00000000 {2}01 03 FF 41 +\.\.\.A\n(idle.*\n)?\S{12} TX 00000000 {2}78/,
+  );
   remote.say('\x01\x04');
   await screen.shows(/\S{12} RX 00000004 {2}01 04/);
   await until(() => box.bytes('raw.log').toString('hex') === '0103ff410104');
@@ -152,9 +183,15 @@ test('a log that cannot be written is reported, and the connection goes on', asy
 });
 
 test('saving the macro file reloads it; one with an error is shown, and the old one stays', async () => {
-  const { box, screen, remote } = await connected(['-mmine'], { files: { 'MINE.MAC': 'F2 TEXT "one"\n@E TEXT "mine"', 'MINE.HLP': 'My \x02help' } });
+  const { box, screen, remote } = await connected(['-mmine'], {
+    files: { 'MINE.MAC': 'F2 TEXT "one"\n@E TEXT "mine"', 'MINE.HLP': 'My \x02help' },
+  });
   // The watcher starts a moment after the file is loaded, so the save is repeated until it is seen.
-const save = (source, shown) => vi.waitFor(() => (screen.has(shown) || box.write('MINE.MAC', source), expect(screen.text()).toContain(shown)), { interval: 300, timeout: 20_000 });
+  const save = (source, shown) =>
+    vi.waitFor(
+      () => (screen.has(shown) || box.write('MINE.MAC', source), expect(screen.text()).toContain(shown)),
+      { interval: 300, timeout: 20_000 },
+    );
   await save('F2 TEXT "two"\n@E TEXT "mine"', 'Reloaded');
   await save('F2 TXET "three"', 'did you mean TEXT');
   await screen.after('\x1bOQ\x1be\x1b=\x1be', 'Local echo is on');
@@ -164,8 +201,11 @@ const save = (source, shown) => vi.waitFor(() => (screen.has(shown) || box.write
 });
 
 test('Esc stops an endless loop; pushed keys answer a menu; a MENU takes arrows', async () => {
-  const menu = '{setv _menu1,A first} {setv _menu2,B second} {setv _mlabel,a,b} {menu 6,23,Pick} {} {:a} {} {:b} {send second}';
-  const { screen, remote } = await connected(['-Mk'], { files: { 'K.MAC': `F2 GOTO_KEY F2\nF3 {\nPUSHKEY 13 0\nPUSHKEY 'V' 0\nPARAM_MENU\n}\nF4 ${menu}` } });
+  const menu =
+    '{setv _menu1,A first} {setv _menu2,B second} {setv _mlabel,a,b} {menu 6,23,Pick} {} {:a} {} {:b} {send second}';
+  const { screen, remote } = await connected(['-Mk'], {
+    files: { 'K.MAC': `F2 GOTO_KEY F2\nF3 {\nPUSHKEY 13 0\nPUSHKEY 'V' 0\nPARAM_MENU\n}\nF4 ${menu}` },
+  });
   await screen.after('\x1bOQ', 'MACRO');
   await screen.after('\x1b', '**ABORTED**');
   await screen.after('\x1bOR', /│ vt52 │/);
@@ -193,9 +233,21 @@ test('a screen wider than the window pans with the cursor', async () => {
 
 test('every pop-up survives any size of window', async () => {
   const { screen } = await connected();
-  for (const [key, title] of [['c', 'Dialing'], ['p', 'Parameters'], ['k', 'Commands'], ['z', 'Send by'], ['v', 'File to view'], ['o', 'Scrollback']]) {
+  for (const [key, title] of [
+    ['c', 'Dialing'],
+    ['p', 'Parameters'],
+    ['k', 'Commands'],
+    ['z', 'Send by'],
+    ['v', 'File to view'],
+    ['o', 'Scrollback'],
+  ]) {
     await screen.after(`\x1b${key}`, title);
-    for (const [columns, rows] of [[1, 1], [9, 3], [200, 60], [80, 24]]) {
+    for (const [columns, rows] of [
+      [1, 1],
+      [9, 3],
+      [200, 60],
+      [80, 24],
+    ]) {
       const before = screen.raw.length;
       screen.resize(columns, rows);
       await until(() => screen.raw.slice(before).includes('\x1b[2J'));
@@ -206,9 +258,12 @@ test('every pop-up survives any size of window', async () => {
   expect(screen.text()).toContain('Online');
 });
 
-test("hostile bytes at full rate set neither title nor clipboard, and the keyboard goes on working", async () => {
+test('hostile bytes at full rate set neither title nor clipboard, and the keyboard goes on working', async () => {
   const { screen, remote } = await connected(['--set', 'auto-download=false']);
-  const hostile = Buffer.concat([Buffer.from('\x1b]0;TITLE\x07\x1b]52;c;ZXZpbA==\x07\x1bP+q\x1b\\\u009d0;TITLE\u009c'), awkwardBytes(1 << 18)]);
+  const hostile = Buffer.concat([
+    Buffer.from('\x1b]0;TITLE\x07\x1b]52;c;ZXZpbA==\x07\x1bP+q\x1b\\\u009d0;TITLE\u009c'),
+    awkwardBytes(1 << 18),
+  ]);
   const flood = () => void (remote.socket.write(hostile) && setImmediate(flood));
   remote.socket.on('drain', flood);
   flood();
@@ -221,7 +276,10 @@ test("hostile bytes at full rate set neither title nor clipboard, and the keyboa
 
 test('an idle terminal is not woken', async () => {
   const { screen } = await connected();
-  const wakings = () => Number(/^voluntary_ctxt_switches:\s*(\d+)/m.exec(readFileSync(`/proc/${screen.child.pid}/status`, 'utf8'))[1]);
+  const wakings = () =>
+    Number(
+      /^voluntary_ctxt_switches:\s*(\d+)/m.exec(readFileSync(`/proc/${screen.child.pid}/status`, 'utf8'))[1],
+    );
   let [count, since] = [wakings(), Date.now()];
   await until(() => {
     if (wakings() !== count) [count, since] = [wakings(), Date.now()];
@@ -231,7 +289,12 @@ test('an idle terminal is not woken', async () => {
 
 test('the directory filters, adds, edits, copies, moves, deletes and follows its file', async () => {
   const file = '.config/rbcomm/directory.toml';
-  const box = scratch({ [file]: Array.from({ length: 10_000 }, (_, n) => `[[entry]]\nname = "Board ${n}"\ntarget = "exec:echo board ${n}; cat"\npassword = "sesame"\n`).join('') });
+  const box = scratch({
+    [file]: Array.from(
+      { length: 10_000 },
+      (_, n) => `[[entry]]\nname = "Board ${n}"\ntarget = "exec:echo board ${n}; cat"\npassword = "sesame"\n`,
+    ).join(''),
+  });
   const screen = onScreen(box, ['dir', 'edit']);
   await screen.shows('Board 12');
   await screen.after('rd 9998', /9999 {2}Board 9998.*\n *│ +│/);
@@ -245,7 +308,10 @@ test('the directory filters, adds, edits, copies, moves, deletes and follows its
   await screen.after('\x1b', '3  One 2');
   await screen.after('\x1b[A\x1b[3~y', '2  One 2');
   await screen.after('1\r', /^two\n[^]*Two │ bbs │ Online/);
-  expect([screen.raw.includes('sesame'), box.text(file).match(/name = .*|calls = .*/g)]).toEqual([false, ['name = "Two"', 'calls = 1', 'name = "One 2"']]);
+  expect([screen.raw.includes('sesame'), box.text(file).match(/name = .*|calls = .*/g)]).toEqual([
+    false,
+    ['name = "Two"', 'calls = 1', 'name = "One 2"'],
+  ]);
 });
 
 test('rbcomm config changes the file, and explains a wrong value', async () => {
@@ -255,7 +321,10 @@ test('rbcomm config changes the file, and explains a wrong value', async () => {
   await screen.after('baud\rfast\r', 'baud must be a whole number');
   await screen.after('9600\r', /baud +9600/);
   screen.type('\x1b');
-  expect([await screen.done, box.text('.config/rbcomm/settings.toml')]).toEqual([0, 'version = 1\nbaud = 9600\n']);
+  expect([await screen.done, box.text('.config/rbcomm/settings.toml')]).toEqual([
+    0,
+    'version = 1\nbaud = 9600\n',
+  ]);
 });
 
 test('--plain draws nothing, and still has commands', async () => {

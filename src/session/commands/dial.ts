@@ -101,10 +101,15 @@ export function dialCommands(controller: Controller): DialCommands {
   };
 
   const fromWindow = async (options: DialOptions): Promise<DialResult> => {
-    const ports = (await listPorts()).map(({ path, description }) => ({ name: path, target: path, description, settings: {} }));
-// Most machines have a ttyS0 with nothing on it, so it is not the first choice.
-const builtIn = ports.filter(({ target }) => /ttyS\d+$/.test(target));
-const shell = { name: 'Local shell', target: `exec:${userShell()}`, settings: {} };
+    const ports = (await listPorts()).map(({ path, description }) => ({
+      name: path,
+      target: path,
+      description,
+      settings: {},
+    }));
+    // Most machines have a ttyS0 with nothing on it, so it is not the first choice.
+    const builtIn = ports.filter(({ target }) => /ttyS\d+$/.test(target));
+    const shell = { name: 'Local shell', target: `exec:${userShell()}`, settings: {} };
     const view: DirectoryView = {
       title: 'Dialing directory',
       entries,

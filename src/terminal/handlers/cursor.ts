@@ -92,7 +92,7 @@ export const CURSOR: Commands = {
     e: (terminal, p) => moveRows(terminal, p.count()), // VPR
     f: position, // HVP
     j: backward, // HPB
-    
+
     // TBC
     g({ screen }, p) {
       if (p.at(0) === 0) screen.tabs.set(screen.x, false);

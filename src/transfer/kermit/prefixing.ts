@@ -10,8 +10,8 @@ export class Prefixing {
   /** Each byte's sequence, first character lowest, and its length. */
   private readonly sequences = new Uint32Array(256);
   private readonly lengths = new Uint8Array(256);
-  /** What a byte stands for after the control prefix. */
-  private readonly quoted = new Uint8Array(256);
+  /** What each byte stands for alone, and then after the control prefix. */
+  private readonly meanings = new Uint8Array(512);
   private readonly encoded = Buffer.allocUnsafeSlow(9040);
   private readonly words = new DataView(this.encoded.buffer);
   private readonly decoded = new ByteBuffer(1 << 14);
@@ -29,7 +29,8 @@ export class Prefixing {
       else sequence.push(sent);
       this.sequences[byte] = sequence.reduceRight((word, character) => (word << 8) | character, 0);
       this.lengths[byte] = sequence.length;
-      this.quoted[byte] = low >= 0x3f && low <= 0x5f ? byte ^ 0x40 : byte;
+      this.meanings[byte] = byte;
+      this.meanings[256 + byte] = low >= 0x3f && low <= 0x5f ? byte ^ 0x40 : byte;
     }
   }
 
@@ -41,6 +42,15 @@ export class Prefixing {
     let at = 0;
     let i = 0;
     while (i < end) {
+      // The hot loop: binary data with no runs, well short of the packet's end.
+      for (
+        const stop = text ? 0 : Math.min(end - 1, i + (((room - at) / 3) | 0));
+        i < stop && source[i] !== source[i + 1];
+        i++
+      ) {
+        words.setUint32(at, sequences[source[i]], true);
+        at += lengths[source[i]];
+      }
       const byte = source[i];
       let next = at;
       let run = 1;
@@ -72,7 +82,7 @@ export class Prefixing {
 
   /** Valid until the next call. */
   decode(data: Uint8Array): Buffer {
-    const { decoded, quoted } = this;
+    const { decoded, meanings } = this;
     const { theirControlPrefix } = this.terms;
     const highPrefix = this.terms.highPrefix || -1;
     const repeatPrefix = this.terms.repeatPrefix || -1;
@@ -82,6 +92,17 @@ export class Prefixing {
     const out = decoded.bytes;
     let at = 0;
     for (let i = 0; i < end;) {
+      // The hot loop has no branch on the control prefix, which in binary data is unpredictable.
+      for (
+        let byte, isQuoted = 0;
+        highPrefix < 0 && i < end && ((byte = data[i]) !== repeatPrefix || isQuoted);
+        i++
+      ) {
+        out[at] = meanings[(isQuoted << 8) | byte];
+        isQuoted = (((byte ^ theirControlPrefix) - 1) >>> 31) & ~isQuoted;
+        at += isQuoted ^ 1;
+      }
+      if (i === end) break;
       let byte = data[i++];
       let run = 1;
       let high = 0;
@@ -93,7 +114,7 @@ export class Prefixing {
         high = 0x80;
         byte = data[i++];
       }
-      if (byte === theirControlPrefix && i < end) byte = quoted[data[i++]];
+      if (byte === theirControlPrefix && i < end) byte = meanings[256 + data[i++]];
       if (run === 1) out[at++] = byte | high;
       else out.fill(byte | high, at, (at += run));
     }

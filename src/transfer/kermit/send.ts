@@ -97,8 +97,13 @@ export class KermitSender {
       if (job.kermit.send.pauseMs) await channel.delay(job.kermit.send.pauseMs);
       if (streaming) channel.output.append(line.build('D', line.number++, data));
       else this.post('D', data);
-      if (!streaming || channel.output.length >= batch || position === file.size) {
-        if (streaming) channel.flush();
+      if (
+        channel.output.length >= batch ||
+        this.window.length >= window ||
+        position === file.size ||
+        job.kermit.send.pauseMs
+      ) {
+        channel.flush();
         await this.awaitWritable();
         await this.awaitAnswers(window - 1);
         batch = batchSize.next(channel.clock.now());
@@ -112,6 +117,7 @@ export class KermitSender {
 
   private async exchange(type: string, data: Uint8Array = NO_DATA): Promise<Buffer> {
     const sent = this.post(type, data);
+    this.job.channel.flush();
     await this.awaitAnswers(0);
     return sent.answer!;
   }
@@ -121,7 +127,7 @@ export class KermitSender {
     const number = line.number++ & 63;
     const sent = { number, type, bytes: line.build(type, number, data), sentAt: job.channel.clock.now() };
     this.window.push(sent);
-    job.channel.write(sent.bytes);
+    job.channel.output.append(sent.bytes);
     return sent;
   }
 
