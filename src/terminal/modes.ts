@@ -19,6 +19,8 @@ export class Modes {
   mouse: MouseTracking = 'off';
   sgrMouse = false;
   eightBitControls = false;
+  /** A VT220 acting as a VT100, which has no 8-bit controls. */
+  vt100Level = false;
   doorway = false;
   /** The blink bit means a bright background. */
   iceColors = false;

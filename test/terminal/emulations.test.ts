@@ -200,3 +200,8 @@ test('narrowing the window wraps the history instead of cutting it', () => {
   terminal.resize({ columns: 10, rows: 5 });
   expect(terminal.screen.grid.lines.map((line) => line.text())).toEqual(['0123456789', 'abcde', '$', '', '']);
 });
+
+test('after VT52 mode a VT220 is a VT100, with no 8-bit controls, until it is told its level', () => {
+  expect(play('vt220', '␛[?2l␛<␛ G␛[5n').replies).toBe('\x1b[0n');
+  expect(play('vt220', '␛[?2l␛<␛[62;1"p␛ G␛[5n').replies).toBe('\x9b0n');
+});

@@ -134,7 +134,7 @@ export const MODES: Commands = {
   escapes: {
     ...KEYPAD_ESCAPES,
     ' F': turn(flag('eightBitControls'), false), // S7C1T
-    ' G': turn(flag('eightBitControls'), true), // S8C1T
+    ' G': ({ modes }) => void (modes.eightBitControls = !modes.vt100Level), // S8C1T
     c: (terminal) => terminal.reset(), // RIS
   },
   csi: {
@@ -144,6 +144,7 @@ export const MODES: Commands = {
     // DECSCL
     '"p'(terminal, p) {
       terminal.softReset();
+      terminal.modes.vt100Level = p.at(0) <= 61;
       terminal.modes.eightBitControls = p.at(0) > 61 && p.at(1) !== 1;
     },
     ' q': ({ modes }, p) => void (modes.cursorStyle = p.at(0) <= 6 ? p.at(0) : 0), // DECSCUSR

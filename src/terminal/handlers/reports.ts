@@ -28,11 +28,13 @@ export const statusReport: CsiHandler = (terminal, p) => {
 const terminalParameters: CsiHandler = (terminal, p) => {
   if (p.at(0) > 1) return;
   const { parity = 'none', dataBits = 8, baud = 9600 } = terminal.host.lineSettings?.() ?? {};
+  // Only RBcomm has a code for 57600.
+  const fastest = terminal.options.emulation.startsWith('rbcomm') ? baud : Math.min(baud, 38400);
   const speed =
     8 *
     Math.max(
       0,
-      SPEEDS.findLastIndex((known) => known <= baud),
+      SPEEDS.findLastIndex((known) => known <= fastest),
     );
   terminal.reply(`\x1b[${p.at(0) + 2};${PARITY_CODES[parity]};${9 - dataBits};${speed};${speed};1;0x`);
 };

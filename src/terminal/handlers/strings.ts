@@ -27,7 +27,7 @@ function reportSetting(terminal: Terminal, setting: string): void {
     ['s', `${left + 1};${right}`],
     [' q', String(modes.cursorStyle)],
     ['"q', screen.pen.flags & PROTECTED ? '1' : '2'],
-    ['"p', `62;${modes.eightBitControls ? 0 : 1}`],
+    ['"p', modes.vt100Level ? '61' : `62;${modes.eightBitControls ? 0 : 1}`],
   ]).get(setting);
   terminal.reply(value === undefined ? '\x1bP0$r\x1b\\' : `\x1bP1$r${value}${setting}\x1b\\`);
 }

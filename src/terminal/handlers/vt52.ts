@@ -17,6 +17,8 @@ export const UNAMBIGUOUS_VT52: Record<string, Handler> = {
     screen.place(column - 32, row - 32 < screen.rows ? row - 32 : screen.y),
   ),
   '<'(terminal) {
+    if (terminal.dialect.choice.mode === 'vt52')
+      Object.assign(terminal.modes, { vt100Level: true, eightBitControls: false });
     terminal.select({ mode: 'ansi' });
     if (terminal.charsets.slots[0] === VT52_GRAPHICS) terminal.charsets.slots[0] = ASCII;
   },
