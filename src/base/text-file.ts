@@ -31,10 +31,32 @@ export function unicodeEncodingOf(bytes: Uint8Array): string | undefined {
   return byteOrderMark(bytes)?.encoding ?? utf16EncodingOf(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
 }
 
-/** Text as people save it (UTF-8, UTF-16 or `codePage`; any line ending; a final ^Z), with LF endings. */
-export function decodeText(bytes: Buffer, codePage = 'cp437'): string {
-  const encoding = unicodeEncodingOf(bytes) ?? codePage;
-  const text = encoding === 'utf-8' ? bytes.toString() : iconv().decode(bytes, encoding);
+const UTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+/** After a small letter, a Windows accented letter that on a PC would be Greek or mathematics. */
+const WINDOWS_ACCENT = /[a-z][\xe0\xe2-\xe5\xe7-\xf6\xfb\xfc]/;
+/** A PC's accented letters and boxes, where Windows has only rare signs. */
+const PC_MARK = /[\x81-\x84\x86-\x90\x98-\x9f\xb1\xb2\xb3\xb9\xbc]|[\xc4\xcd\xdb\xdc\xdf]{2}/;
+
+/** Bytes that are not Unicode are DOS text, unless they plainly come from Windows or are UTF-8 with a few strays. */
+function decodeLegacy(bytes: Buffer): string {
+  const raw = bytes.toString('latin1');
+  const strays = raw.replace(UTF8_CHARACTER, '').replace(/[\0-\x7f]+/g, '').length;
+  if ((raw.match(UTF8_CHARACTER)?.length ?? 0) > strays && !/[\xc4\xcd]{2}/.test(raw)) {
+    return raw.replace(new RegExp(`(?:${UTF8_CHARACTER.source})+|[\\x80-\\xff]`, 'g'), (run) =>
+      iconv().decode(Buffer.from(run, 'latin1'), run.length > 1 ? 'utf8' : 'windows-1252'),
+    );
+  }
+  return iconv().decode(bytes, WINDOWS_ACCENT.test(raw) && !PC_MARK.test(raw) ? 'windows-1252' : 'cp437');
+}
+
+/** Text as people save it (UTF-8, UTF-16, CP437 or Windows-1252; any line ending; a final ^Z), with LF endings. */
+export function decodeText(bytes: Buffer): string {
+  const encoding = unicodeEncodingOf(bytes);
+  const text = !encoding
+    ? decodeLegacy(bytes)
+    : encoding === 'utf-8'
+      ? bytes.toString()
+      : iconv().decode(bytes, encoding);
   let end = text.length;
   while (end > 0 && text[end - 1] === '\x1a') end--;
   return text.slice(text.startsWith('\ufeff') ? 1 : 0, end).replace(/\r\r?\n|\r/g, '\n');

@@ -85,7 +85,9 @@ export class TomlDocument {
   requireVersion(known: number): void {
     const { version = known } = this.data;
     if (version === known) return;
-    const problem = `This rbcomm reads version ${known} of this file, not ${JSON.stringify(version)}; upgrade rbcomm.`;
+    const cure =
+      typeof version === 'number' && version > known ? 'upgrade rbcomm' : `write version = ${known}`;
+    const problem = `This rbcomm reads version ${known} of this file, not ${JSON.stringify(version)}; ${cure}.`;
     throw this.errorAt(this.topLevel, 'version', problem);
   }
 

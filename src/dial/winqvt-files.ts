@@ -10,10 +10,10 @@ import type { Reader } from './formats.js';
 
 const COMMENT = /^\s*([;#*!]\D|[;#*!]?$)/;
 
-/** `key=value`, with the key in small letters. */
+/** `key=value`, with the key in small letters. Windows takes quotes off a value. */
 export function directiveIn(line: string): [string, string] {
   const [, key = '', value = ''] = /^\s*(\w+)\s*=(.*)$/.exec(line) ?? [];
-  return [key.toLowerCase(), value.trim()];
+  return [key.toLowerCase(), value.trim().replace(/^"(.*)"$/, '$1')];
 }
 
 /** `number [baud:8N1] :description` */
