@@ -1,16 +1,29 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, lstatSync, realpathSync } from 'node:fs';
 import { type Clock, sleep } from '../base/clock.js';
 import { listPorts, type PortInfo } from './ports.js';
 
 /** Boards print their first words soon after their port appears. */
-const POLL_MS = 200;
+export const POLL_MS = 200;
 
 type PortLister = () => Promise<PortInfo[]>;
+
+/** Once a pseudo-terminal has gone, its number goes to the next one made: somebody's shell, as likely as not. */
+export function isPseudoTerminal(device: string): boolean {
+  return /^\/dev\/(pts\/|ttys)\d+$/.test(device);
+}
+
+/** For a link to a pseudo-terminal, a test of whether it is still the very link that it is now. */
+export function watchLinkToPseudoTerminal(path: string): (() => boolean) | undefined {
+  if (!existsSync(path) || !isPseudoTerminal(realpathSync(path))) return undefined;
+  const madeAt = (): bigint | undefined => lstatSync(path, { bigint: true, throwIfNoEntry: false })?.ctimeNs;
+  const first = madeAt();
+  return () => madeAt() === first;
+}
 
 /** The adapter that a path leads to, if it has a serial number to be known by. */
 export async function adapterAt(path: string, list: PortLister = listPorts): Promise<PortInfo | undefined> {
   const real = existsSync(path) ? realpathSync(path) : path;
-  if (real.startsWith('/dev/pts/')) return undefined;
+  if (isPseudoTerminal(real)) return undefined;
   return (await list()).find((port) => port.path === real && port.serialNumber);
 }
 

@@ -6,7 +6,13 @@ import { passwordOf } from '../dial/password.js';
 import type { Link, LinkEvents, LinkOptions } from '../link/link.js';
 import { openLink } from '../link/open.js';
 import type { PortInfo } from '../link/ports.js';
-import { adapterAt, awaitPort } from '../link/replug.js';
+import {
+  adapterAt,
+  awaitPort,
+  isPseudoTerminal,
+  POLL_MS,
+  watchLinkToPseudoTerminal,
+} from '../link/replug.js';
 import { parseTarget, type Target } from '../link/target.js';
 import type { Session } from './session.js';
 
@@ -40,6 +46,7 @@ export class Connection {
   followsPort = true;
   private attempt = new AbortController();
   private adapter?: Promise<PortInfo | undefined>;
+  private isSameLink?: () => boolean;
 
   constructor(private readonly session: Session) {}
 
@@ -120,6 +127,7 @@ export class Connection {
       this.link = link;
       this.openedAt = session.clock.now();
       this.adapter = target?.kind === 'serial' ? adapterAt(target.path) : undefined;
+      this.isSameLink = target?.kind === 'serial' ? watchLinkToPseudoTerminal(target.path) : undefined;
       this.enter('open');
       session.carrier.follow(link);
       session.reportSize();
@@ -138,7 +146,11 @@ export class Connection {
 
   private lost(reason: string, target: Target | undefined): void {
     const { session } = this;
-    const follows = target?.kind === 'serial' && this.followsPort && session.settings.reconnect;
+    const follows =
+      target?.kind === 'serial' &&
+      this.followsPort &&
+      session.settings.reconnect &&
+      !isPseudoTerminal(target.path);
     this.detach();
     session.seat.record(follows ? `${reason} Waiting for it to come back.` : reason);
     if (follows) void this.follow(target.path, this.attempt.signal);
@@ -149,6 +161,7 @@ export class Connection {
     const { session } = this;
     this.enter('waiting');
     const adapter = await this.adapter;
+    while (this.isSameLink?.() && !signal.aborted) await sleep(session.clock, POLL_MS);
     for (let complaint = ''; !signal.aborted; await sleep(session.clock, REOPEN_MS)) {
       const found = await awaitPort(path, adapter, session.clock, signal);
       try {

@@ -8,6 +8,7 @@ export interface Wire {
   readonly reliable: boolean;
   readonly backlog: number;
   readonly altersControls?: boolean;
+  readonly strayByte?: number;
   readonly line?: LineSettings;
   write(bytes: Uint8Array, binary?: boolean): void;
   drained(): Promise<void>;
@@ -21,6 +22,7 @@ export function divertedWire(line: Wire, write: Wire['write']): Wire {
   return {
     reliable: line.reliable,
     line: line.line,
+    strayByte: line.strayByte,
     get backlog() {
       return line.backlog;
     },

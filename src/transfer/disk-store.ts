@@ -1,6 +1,7 @@
 import {
   closeSync,
   constants,
+  fstatSync,
   futimesSync,
   linkSync,
   lstatSync,
@@ -11,9 +12,11 @@ import {
   writeSync,
 } from 'node:fs';
 import type { Stats } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { ByteBuffer } from '../base/byte-buffer.js';
 import { attempt, errorCode } from '../base/errors.js';
+import { takeLock } from '../base/lock-file.js';
 import { readThrough } from './disk-upload.js';
 import { numberedName, safeName } from './file-names.js';
 import { Declined } from './files.js';
@@ -44,6 +47,17 @@ function entryAt(path: string): Stats | undefined {
   return lstatSync(path, { throwIfNoEntry: false });
 }
 
+/** Marks a .part file as in use, so that no other copy of the program continues it. Undefined if one has it already. */
+function claim(fd: number): (() => void) | undefined {
+  const { dev, ino } = fstatSync(fd);
+  try {
+    const lock = takeLock(join(tmpdir(), `rbcomm-part-${dev}-${ino}.lock`));
+    return typeof lock === 'number' ? undefined : lock;
+  } catch {
+    return () => {};
+  }
+}
+
 /** Streams to NAME.part, which takes its real name only when it is whole. */
 class DiskDownload implements Download {
   readonly name: string;
@@ -53,6 +67,7 @@ class DiskDownload implements Download {
   private length = 0;
   private readonly pending = new ByteBuffer();
   private writtenAt = 0;
+  private readonly claims: ((() => void) | undefined)[] = [];
 
   constructor(
     private readonly path: string,
@@ -68,10 +83,11 @@ class DiskDownload implements Download {
     }
     if (!this.partPath) return;
     try {
-      this.partial = readThrough(
-        openSync(this.partPath, constants.O_RDONLY | constants.O_NOFOLLOW),
-        this.partPath,
-      );
+      const fd = openSync(this.partPath, constants.O_RDONLY | constants.O_NOFOLLOW);
+      const release = claim(fd);
+      this.claims.push(release);
+      if (release) this.partial = readThrough(fd, this.partPath);
+      else closeSync(fd);
     } catch {
       // Somebody else's file: start afresh beside it.
     }
@@ -100,9 +116,10 @@ class DiskDownload implements Download {
       }
       this.closeFiles();
       const replace = this.policy.existing?.startsWith('overwrite') && !entryAt(this.path)?.isDirectory();
-      if (!replace) return this.takeFreeName();
-      renameSync(this.partPath, this.path);
-      return this.path;
+      if (replace) renameSync(this.partPath, this.path);
+      const path = replace ? this.path : this.takeFreeName();
+      this.releaseClaims();
+      return path;
     });
   }
 
@@ -118,7 +135,12 @@ class DiskDownload implements Download {
         // The disk is probably why the transfer failed; keep what it did take.
       }
     }
+    this.releaseClaims();
     return this.length > 0 && !this.policy.deletePartial ? this.partPath : undefined;
+  }
+
+  private releaseClaims(): void {
+    for (const release of this.claims.splice(0)) release?.();
   }
 
   private numbered(number: number, suffix = ''): string {
@@ -131,6 +153,7 @@ class DiskDownload implements Download {
         // "wx" fails on anything that exists, a symbolic link included.
         const fd = openSync(this.numbered(n, '.part'), 'wx');
         this.partPath = this.numbered(n, '.part');
+        this.claims.push(claim(fd));
         return fd;
       } catch (error) {
         if (errorCode(error) === 'EEXIST') continue;

@@ -3,6 +3,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { ENV, FOLDER, MB, medians, peakMemory, RBCOMM, report } from './support.js';
 
@@ -17,18 +18,24 @@ const KERMIT = [
   [`${OURS} send --protocol kermit ${FILE}`, `${OURS} receive --protocol kermit`],
   [`kermit -Y -q -i -C "set delay 0" -s ${FILE}`, 'kermit -Y -q -i -r'],
 ];
+const C_KERMIT_BY_TCP = (command) =>
+  `kermit -Y -q -B -i -C "set host 127.0.0.1 PORT /raw-socket,${command},exit"`;
+const KERMIT_BY_TCP = [
+  KERMIT[0].map((command) => `${command} --link tcp://127.0.0.1:PORT`),
+  [C_KERMIT_BY_TCP(`send ${FILE}`), C_KERMIT_BY_TCP('receive')],
+];
 const LINE_RATE = 11_520;
 
 function shell(command, stdio) {
   return spawn('sh', ['-c', `exec ${command}`], { cwd: INBOX, env: ENV, stdio: [...stdio, 'ignore'] });
 }
 
-/** Runs the processes that `join` starts, checks the file, and returns the seconds and their largest peak of memory. */
+/** Runs the processes that `start` starts, checks the file, and returns the seconds and their largest peak of memory. */
 async function timed(start) {
   rmSync(INBOX, { recursive: true, force: true });
   mkdirSync(INBOX);
   const began = performance.now();
-  const children = start();
+  const children = await start();
   let memory = 0;
   const watch = setInterval(() => {
     for (const { pid } of children)
@@ -59,6 +66,20 @@ function byTerminals(commands) {
     ),
   );
   return [shell(`socat -b65536 -t0.05 ${ends.map((end) => `"${end}"`).join(' ')}`, ['ignore', 'ignore'])];
+}
+
+/** Both call this process on loopback, which joins them. */
+async function byTcp(commands) {
+  const ends = [];
+  const server = createServer({ noDelay: true }, (socket) => {
+    if (ends.push(socket.on('error', () => {})) < 2) return;
+    ends[0].pipe(ends[1]).pipe(ends[0]);
+    server.close();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return commands.map((command) =>
+    shell(command.replace('PORT', server.address().port), ['ignore', 'ignore']),
+  );
 }
 
 /** Through this process, which hands each direction to `carry`. */
@@ -118,9 +139,13 @@ export const TRANSFER_BENCHMARKS = {
       async (pair) => 200 / (await timed(() => byTerminals(pair))).seconds,
     );
     report('Kermit, 200 MB, on terminals', 'MB/s', ours, { 'C-Kermit': theirs });
-    const { seconds, memory } = await timed(() => bySockets(KERMIT[0]));
-    report('Kermit, 200 MB, on sockets', 'MB/s', 200 / seconds);
-    report('  peak memory', 'MB', memory);
+    const [own, other] = await medians(
+      KERMIT_BY_TCP,
+      3,
+      async (pair) => 200 / (await timed(() => byTcp(pair))).seconds,
+    );
+    report('Kermit, 200 MB, over TCP', 'MB/s', own, { 'C-Kermit': other });
+    report('  peak memory', 'MB', (await timed(() => byTcp(KERMIT_BY_TCP[0]))).memory);
   },
   async noise() {
     writeFileSync(FILE, randomBytes(60_000));

@@ -1,9 +1,9 @@
-import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, symlinkSync, realpathSync, rmSync } from 'node:fs';
 import { SerialPortMock } from 'serialport';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { defaultSettings } from '../../src/base/settings.js';
 import { portsInSysfs } from '../../src/link/ports.js';
-import { awaitPort } from '../../src/link/replug.js';
+import { awaitPort, watchLinkToPseudoTerminal } from '../../src/link/replug.js';
 import { openSerial } from '../../src/link/serial.js';
 import { statusLine } from '../../src/ui/status-line.js';
 import { FakeClock } from '../support/clock.js';
@@ -167,6 +167,24 @@ describe.skipIf(lacks('socat'))('on a pseudo-terminal', () => {
       await screen.shows('Disconnected, waiting');
     }
     expect([screen.has(/before[^]*is back[^]*hi/), box.text('a.log')]).toEqual([true, 'before\r\nhi\r\n']);
+  });
+
+  test('the number of a pseudo-terminal that has gone is not waited for, since the next one made gets it', async () => {
+    const box = scratch();
+    const line = await serialLine(box);
+    const run = launch(box, [realpathSync(line.path)], { stdin: 'ignore' });
+    await line.opened(run.child);
+    await line.unplug();
+    expect((await run.done).stderr).toMatch(/was disconnected\.\n$/);
+  });
+
+  test('a link to a pseudo-terminal counts as back only when it has been made anew', async () => {
+    const box = scratch();
+    const device = realpathSync((await serialLine(box)).path);
+    symlinkSync(device, box.path('port'));
+    const isSameLink = watchLinkToPseudoTerminal(box.path('port'));
+    expect([isSameLink(), watchLinkToPseudoTerminal('/dev/null')]).toEqual([true, undefined]);
+    await until(() => (rmSync(box.path('port')), symlinkSync(device, box.path('port')), !isSameLink()));
   });
 
   test('a port in use is refused by name, through its lock file or through flock alone; a dead lock is cleared', async () => {

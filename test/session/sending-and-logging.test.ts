@@ -107,3 +107,17 @@ test.each([
     ['in'],
   ]);
 });
+
+test('a .part file is not continued while another download is writing it', () => {
+  const box = scratch();
+  const begin = () => new DiskStore({ folder: box.folder, resume: true }).accept({ name: 'log.txt' });
+  const first = begin();
+  first.write(Buffer.alloc(1 << 18));
+  const second = begin();
+  expect(second.partial).toBeUndefined();
+  second.abandon();
+  first.abandon();
+  const third = begin();
+  expect(third.partial.size).toBe(1 << 18);
+  third.abandon();
+});

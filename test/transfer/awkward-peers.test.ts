@@ -170,11 +170,12 @@ async function zmodemSender({ channel }, { type = Z.ZFILE, size = 5, farewell = 
   await step(Z.ZEOF, 5);
   channel.write(hexHeader(Z.ZFIN));
   await channel.delay(50);
-  channel.write(Buffer.from(`${farewell}user$ `));
+  channel.write(Buffer.from(`${farewell}user$ `, 'latin1'));
 }
 
 async function download(script) {
   const [line, store] = [simulatedLine(), memoryStore()];
+  line.receiver.channel.wire.strayByte = 0xf2;
   await line.run(
     (job) => zmodemSender(job, script),
     (job) => protocolNamed('zmodem').receive(job, store),
@@ -182,7 +183,7 @@ async function download(script) {
   return { job: line.receiver, files: store.files, left: line.receiver.channel.release().toString() };
 }
 
-test.each(['OO', ''])(
+test.each(['OO', '', '\xf2OO'])(
   'after three ZRQINITs one file comes, and the prompt after "%s" is kept whole',
   async (farewell) => {
     const { job, files, left } = await download({ farewell });

@@ -223,6 +223,13 @@ test('the kitty protocol is used when offered, and given back', async () => {
   expect(screen.raw).toMatch(/\x1b\[>5u[^]*\x1b\[<u/);
 });
 
+test('closing the window ends the program without a crash', async () => {
+  const { screen } = await connected();
+  const ended = new Promise((resolve) => screen.child.onExit(resolve));
+  screen.child.destroy();
+  expect(await ended).toEqual({ exitCode: 129, signal: 0 });
+});
+
 test('a screen wider than the window pans with the cursor', async () => {
   const { screen, remote } = await connected();
   remote.say('\x1b[?3hleft\x1b[128Gend');

@@ -235,6 +235,11 @@ class Receiver {
     this.send(Z.ZFIN);
     const wait = Math.min(2000, this.patience.wait(GOODBYE_MS)) + channel.lineTime(30);
     if (await channel.skip(Z.XON, wait)) await channel.needIfOpen(1, wait);
+    // sz flushes its terminal here, which telnetd reports with a Data Mark.
+    while (channel.available > 0 && channel.unread[0] === channel.wire.strayByte) {
+      channel.position++;
+      await channel.needIfOpen(1, wait);
+    }
     if (channel.unread[0] !== LETTER_O) return;
     if ((await channel.needIfOpen(2, wait)) && channel.unread[1] === LETTER_O) channel.position += 2;
   }
