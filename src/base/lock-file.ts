@@ -4,9 +4,18 @@ import { errorCode } from './errors.js';
 /** A lock with no process number in it yet is being written, unless it is older than this. */
 const WRITING_MS = 2000;
 
+/** A killed process still answers signals until its parent collects it, which in a container may be never. */
+function isZombie(pid: number): boolean {
+  try {
+    return /\) Z [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, 'latin1'));
+  } catch {
+    return false;
+  }
+}
+
 function isAlive(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return process.kill(pid, 0) && !isZombie(pid);
   } catch (error) {
     return errorCode(error) === 'EPERM';
   }
