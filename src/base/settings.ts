@@ -40,7 +40,7 @@ const colours = textWhere(
   'two colours, such as "bright-white on blue"',
 );
 
-/** Every setting, its check and its default. docs/settings.md says what each means. */
+/** Every setting, its check and its default. setting-help.ts says what each means. */
 const SETTINGS = {
   emulation: v.optional(oneOf(EMULATIONS), 'vt220'),
   encoding: v.optional(

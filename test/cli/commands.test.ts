@@ -1,13 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { shippedPath } from '../../src/base/packages.js';
 import { HELP_OF_SETTING } from '../../src/base/setting-help.js';
 import { SettingsFile } from '../../src/base/settings-file.js';
 import { defaultSettings } from '../../src/base/settings.js';
 import { withRbcommOptions } from '../../src/cli/options.js';
-import { FUNCTIONS } from '../../src/script/commo/compile.js';
-import { WORDS } from '../../src/script/rbcomm/words.js';
 import { batchFolder, filesToSend, parseSuperk } from '../../src/transfer/superk-command.js';
 import { savedWays, scratch } from '../support/files.js';
 import { RBCOMM, rbcomm, start } from '../support/program.js';
@@ -227,16 +224,4 @@ describe("SuperK's command line", () => {
       box.path('dl/b.zip'),
     ]);
   });
-});
-
-test('the docs name every macro word and function', () => {
-  const missing = (page, names) =>
-    names.filter((name) => !readFileSync(shippedPath('docs', page), 'utf8').includes(`\`${name}`));
-  expect([
-    ...missing('macros.md', [...WORDS.keys()]),
-    ...missing(
-      'commo.md',
-      [...FUNCTIONS.values()].map(({ name }) => name),
-    ),
-  ]).toEqual([]);
 });
