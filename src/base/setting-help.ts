@@ -90,6 +90,7 @@ export const SETTING_HELP = {
     kermitPacket: 'The longest packet',
     kermitWindow: 'Packets under way at once',
     kermitStreaming: 'Send without waiting; auto does on networks',
+    kermitPrefixing: 'The controls to prefix; auto is all, or cautious when streaming',
   },
   Pacing: {
     charDelayMs: 'The pause after each character of a paste or ASCII upload',

@@ -155,6 +155,7 @@ const SETTINGS = {
   kermitPacket: v.optional(whole(20, 9024), 9024),
   kermitWindow: v.optional(whole(1, 31), 30),
   kermitStreaming: v.optional(oneOf(['auto', 'on', 'off']), 'auto'),
+  kermitPrefixing: v.optional(oneOf(['auto', 'all', 'cautious', 'minimal']), 'auto'),
   paceChar: v.optional(
     textWhere((value) => /^[\0-\x7f]?$/.test(value), 'one ASCII character, or "" for none'),
     '\r',

@@ -133,3 +133,21 @@ test('Zmodem sends smaller subpackets when errors are frequent', async () => {
   const { isRight, sender } = await transfer('zmodem', awkwardBytes(40_000), { noise: 1e-3 });
   expect([isRight, sender.files[0].blockSize < 512]).toEqual([true, true]);
 });
+
+test.each([
+  ['auto', [false, false]],
+  ['all', [false, false]],
+  ['cautious', [true, false]],
+  ['minimal', [true, true]],
+])(
+  'Kermit with prefixing %s sends only the controls that it should, through noise',
+  async (kermitPrefixing, bare) => {
+    const { isRight, sentBy, sender } = await transfer('kermit', awkwardBytes(20_000), {
+      noise: 1e-4,
+      settings: { kermitPrefixing },
+    });
+    expect([isRight, ...[0x02, 0x1a, 0x03, 0x11, 0x93].map((byte) => sentBy(sender).includes(byte))]).toEqual(
+      [true, ...bare, false, false, false],
+    );
+  },
+);

@@ -131,7 +131,13 @@ export const ROOT: Command = command('', '', [
   command('connect|c', 'the terminal', connect),
   command('hangup', 'end the call', ({ engine }) => engine.do(engine.commands.hangUp())),
   command('robust', 'settings for a bad line', (kermit) =>
-    kermit.set({ kermitPacket: 90, kermitWindow: 1, kermitStreaming: 'off', kermitCheck: 3 }),
+    kermit.set({
+      kermitPacket: 90,
+      kermitWindow: 1,
+      kermitStreaming: 'off',
+      kermitCheck: 3,
+      kermitPrefixing: 'all',
+    }),
   ),
   command('input|in', 'seconds, and the text to wait for', input),
   command('output|o', 'text to send; \\13 is a carriage return', ({ engine }, rest) =>

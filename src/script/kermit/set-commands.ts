@@ -235,7 +235,11 @@ export const SET_COMMANDS: Command[] = [
     'the eighth bit',
     values(Object.fromEntries(PARITIES.map((name) => [name, name])), setParity),
   ),
-  accepted('prefixing'),
+  setting('prefixing', 'which control characters are made printable', 'kermitPrefixing', {
+    all: 'all',
+    cautious: 'cautious',
+    'minimal none': 'minimal',
+  }),
   command(
     'prompt',
     'the text of the prompt',

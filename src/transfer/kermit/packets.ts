@@ -7,7 +7,7 @@ import { decodeName } from '../file-names.js';
 import type { Job } from '../job.js';
 import { beforeAgreement, MAX_SHORT, toChar, unChar } from './parameters.js';
 import type { Agreement } from './parameters.js';
-import { Prefixing } from './prefixing.js';
+import { bareControls, Prefixing } from './prefixing.js';
 import type { KermitOptions } from '../../base/kermit-options.js';
 
 export const MARK = 0x01;
@@ -81,9 +81,11 @@ export class PacketLine {
   private readonly narrowLine: boolean;
 
   private readonly options: KermitOptions;
+  private readonly prefixingChoice: Job['settings']['kermitPrefixing'];
 
   constructor({ channel, settings, kermit }: Job) {
     this.options = kermit;
+    this.prefixingChoice = settings.kermitPrefixing;
     this.adopt(this.terms);
     this.channel = channel;
     this.narrowLine = (channel.wire.line?.dataBits ?? settings.dataBits) < 8 || settings.stripParity;
@@ -103,7 +105,8 @@ export class PacketLine {
     const { endOfLine = terms.endOfLine, length = Infinity, padding, padByte = 0 } = this.options.send;
     this.terms = { ...terms, endOfLine, maxLength: Math.min(terms.maxLength, Math.max(20, length)) };
     if (padding !== undefined) this.terms.padding = new Uint8Array(padding).fill(padByte);
-    this.prefixing = new Prefixing(terms);
+    const framing = [this.options.send.mark, endOfLine, this.options.handshake];
+    this.prefixing = new Prefixing(terms, bareControls(this.prefixingChoice, terms.streaming, framing));
   }
 
   /** Short text, such as a name or message, encoded to fit one packet. */

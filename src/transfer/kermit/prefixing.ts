@@ -1,9 +1,28 @@
 import { ByteBuffer } from '../../base/byte-buffer.js';
+import type { Settings } from '../../base/settings.js';
 import { toChar, unChar } from './parameters.js';
 import type { Agreement } from './parameters.js';
 
 const MAX_RUN = 94;
 const [LF, CR] = [0x0a, 0x0d];
+
+const MINIMAL = [0, 1, 3, 4, LF, CR, 0x11, 0x13, 0x15, 0x7f];
+/** The controls, with or without the eighth bit, that terminal drivers and the ends of a line may act on. */
+const UNSAFE = {
+  minimal: MINIMAL,
+  cautious: [...MINIMAL, 0x0e, 0x0f, 0x10, 0x18, 0x19, 0x1a, 0x1c, 0x1d, 0x1e],
+};
+
+/** The controls that may go as they are. `framing` are those that begin and end packets. */
+export function bareControls(
+  choice: Settings['kermitPrefixing'],
+  streaming: boolean,
+  framing: (number | undefined)[],
+): number[] {
+  if (choice === 'all' || (choice === 'auto' && !streaming)) return [];
+  const unsafe = [...UNSAFE[choice === 'auto' ? 'cautious' : choice], ...framing];
+  return [...Array(0x20).keys()].filter((byte) => !unsafe.includes(byte));
+}
 
 /** Kermit's way of making any byte printable: prefixes for controls, the eighth bit and repeats. */
 export class Prefixing {
@@ -18,14 +37,18 @@ export class Prefixing {
   /** How much of its input the last `encode` used. */
   consumed = 0;
 
-  constructor(private readonly terms: Agreement) {
+  constructor(
+    private readonly terms: Agreement,
+    bare: readonly number[] = [],
+  ) {
     const { controlPrefix, highPrefix, repeatPrefix } = terms;
     for (let byte = 0; byte < 256; byte++) {
       const low = byte & 0x7f;
       const sequence = highPrefix && byte > 0x7f ? [highPrefix] : [];
       const sent = highPrefix ? low : byte;
-      if (low < 0x20 || low === 0x7f) sequence.push(controlPrefix, sent ^ 0x40);
-      else if ([controlPrefix, highPrefix, repeatPrefix].includes(low)) sequence.push(controlPrefix, sent);
+      if ((low < 0x20 && !bare.includes(low)) || low === 0x7f) sequence.push(controlPrefix, sent ^ 0x40);
+      else if (low > 0x20 && [controlPrefix, highPrefix, repeatPrefix].includes(low))
+        sequence.push(controlPrefix, sent);
       else sequence.push(sent);
       this.sequences[byte] = sequence.reduceRight((word, character) => (word << 8) | character, 0);
       this.lengths[byte] = sequence.length;
