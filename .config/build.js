@@ -1,5 +1,6 @@
 // Builds dist/. Start-up time decides its shape: one bundle, compiled ahead, behind a small launcher.
 import { build } from 'esbuild';
+import { isAscii } from 'node:buffer';
 import {
   chmodSync,
   copyFileSync,
@@ -22,31 +23,46 @@ for (const file of readdirSync('grammar')) {
   writeFileSync(`dist/grammar/${basename(file, '.peggy')}.cjs`, parser);
 }
 
-/** Node's modules that cost milliseconds to load and are seldom needed, with the functions that are used. */
+/** Modules that cost milliseconds to load and are seldom needed, with the functions that are used. */
 const LOADED_ON_USE = {
-  'node:child_process': ['spawn', 'spawnSync', 'execFile'],
-  'node:readline': ['createInterface'],
-  'node:zlib': ['crc32'],
+  child_process: ['spawn', 'spawnSync', 'execFile'],
+  readline: ['createInterface'],
+  zlib: ['crc32'],
+  './commo/compile.js': ['compileCommo'],
+  './kermit/compile.js': ['compileKermit'],
+  './rbcomm/compile.js': ['compileRbcomm'],
+  './winqvt.js': ['compileWinqvt'],
 };
+
+/** The source that takes the place of a module, if any does. */
+function standInFor(path, importer) {
+  const functions = LOADED_ON_USE[path.replace('node:', '')];
+  if (functions) {
+    const exports = functions.map(
+      (name) => `export const ${name} = (...args) => (loaded ??= require('${path}')).${name}(...args);`,
+    );
+    return `let loaded;\n${exports.join('\n')}`;
+  }
+  // serialport's tracing.
+  if (path === 'debug') return 'module.exports = () => () => {};';
+  // blessed's painter needs none of its widgets, terminfo or input, and its colour tables only for few colours.
+  if (!/blessed.lib.widgets.screen/.test(importer) || path === './node') return undefined;
+  return path === '../colors'
+    ? "exports.reduce = (colour, total) => total > 16 ? colour : require('blessed/lib/colors.js').reduce(colour, total);"
+    : 'module.exports = {};';
+}
 
 const leanStart = {
   name: 'lean-start',
   setup(bundler) {
-    bundler.onResolve({ filter: /./ }, ({ path, importer, namespace }) => {
-      if (namespace === 'on-use') return { path, external: true };
-      if (LOADED_ON_USE[path]) return { path, namespace: 'on-use' };
+    bundler.onResolve({ filter: /./, namespace: 'file' }, ({ path, importer, resolveDir }) => {
       // The native part of serialport must stay beside its binaries.
       if (path === './serialport-bindings')
         return { path: '@serialport/bindings-cpp/dist/serialport-bindings.js', external: true };
-      if (path === 'child_process') return { path: 'node:child_process', namespace: 'on-use' };
-      // blessed's painter needs none of its widgets, terminfo or input; see src/ui/canvas.ts.
-      if (/blessed.lib.widgets.screen/.test(importer) && !/colors|node$/.test(path))
-        return { path, namespace: 'left-out' };
+      const contents = standInFor(path, importer);
+      return contents && { path, namespace: 'stand-in', pluginData: { contents, resolveDir } };
     });
-    bundler.onLoad({ filter: /./, namespace: 'left-out' }, () => ({ contents: 'module.exports = {};' }));
-    bundler.onLoad({ filter: /./, namespace: 'on-use' }, ({ path }) => ({
-      contents: `let loaded;\n${LOADED_ON_USE[path].map((name) => `export const ${name} = (...args) => (loaded ??= require('${path}')).${name}(...args);`).join('\n')}`,
-    }));
+    bundler.onLoad({ filter: /./, namespace: 'stand-in' }, ({ pluginData }) => pluginData);
   },
 };
 
@@ -57,8 +73,8 @@ await build({
   format: 'cjs',
   platform: 'node',
   target: 'node20',
-  external: ['chokidar', 'supports-color'],
-  minifyWhitespace: true,
+  external: ['chokidar'],
+  minify: !process.env.RBCOMM_DEBUG,
   lineLimit: 200,
   supported: { 'dynamic-import': false },
   define: { 'import.meta.url': 'launcherUrl' },
@@ -68,15 +84,26 @@ await build({
   logLevel: 'error',
 });
 
+if (!isAscii(readFileSync('dist/cli/program.js')))
+  throw new Error('The bundle must be ASCII; write the character as an escape.');
 copyFileSync('.config/launcher.cjs', 'dist/cli/main.js');
 chmodSync('dist/cli/main.js', 0o755);
 
-// The rehearsal opens a terminal and leaves. If it cannot, the program only starts a little slower.
+// The rehearsal opens a pseudo-terminal as a port, shows a word, and leaves. If it cannot, the program only starts a little slower.
 try {
   const { spawn } = await import('node-pty');
-  const env = { PATH: process.env.PATH, RBCOMM_REHEARSAL: '1' };
-  const rehearsal = spawn(process.execPath, ['dist/cli/main.js', '-Ddist', 'exec:echo'], { env });
-  rehearsal.onData((text) => text.includes('ended') && rehearsal.write('\x1bx'));
+  const env = { PATH: process.env.PATH, RBCOMM_REHEARSAL: '1', RBCOMM_LOCK_DIR: 'dist' };
+  const line = spawn('sleep', ['10']);
+  const rehearsal = spawn(
+    process.execPath,
+    ['dist/cli/main.js', '-Ddist', line.ptsName, '--log', '/dev/null'],
+    { env },
+  );
+  rehearsal.onData((text) => {
+    if (text.includes('Open')) line.write('\x1b[1mready\r\n');
+    if (text.includes('ready')) rehearsal.write('\x1bx');
+  });
+  rehearsal.onExit(() => line.kill());
   setTimeout(() => rehearsal.kill('SIGKILL'), 10_000).unref();
   await new Promise((exited) => rehearsal.onExit(exited));
 } catch (error) {

@@ -183,7 +183,9 @@ export type Driver = Values<typeof DRIVER>;
 export type Settings = Values<typeof SETTINGS> & { drivers: Driver[] };
 
 export function defaultSettings(): Settings {
-  return { ...v.parse(v.object(SETTINGS), {}), drivers: [] };
+  const copy = (value: unknown): unknown => (Array.isArray(value) ? [...value] : value);
+  const defaults = Object.entries(SETTINGS).map(([key, schema]) => [key, copy(schema.default)]);
+  return { ...Object.fromEntries(defaults), drivers: [] };
 }
 
 /** The spelling in files and on the command line: localEcho is local-echo. */

@@ -1,14 +1,16 @@
 import { eastAsianWidth } from 'get-east-asian-width';
 
-const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u;
 /** Width plus one for each code point met so far. */
 const known = new Uint8Array(0x20000);
 
 /** Columns that a printable code point takes: 0, 1 or 2. */
 export function codeWidth(code: number): number {
-  if (code < 0x300) return 1;
+  // Boxes and blocks are known at once: Unicode's tables take milliseconds to load.
+  if (code < 0x300 || (code >= 0x2500 && code < 0x25a0)) return 1;
   if (code < known.length && known[code]) return known[code] - 1;
-  const width = ZERO_WIDTH.test(String.fromCodePoint(code)) ? 0 : eastAsianWidth(code);
+  const width = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u.test(String.fromCodePoint(code))
+    ? 0
+    : eastAsianWidth(code);
   if (code < known.length) known[code] = width + 1;
   return width;
 }

@@ -58,8 +58,10 @@ function withTerminal(command: Command): Command {
     .option('-M <FILE>', 'the macro file');
 }
 
-/** Every command and option. `run` is given the work of the one that is chosen. */
-export function describeProgram(run: (work: Promise<number>) => void): Command {
+/** Is given the work of the command that is chosen. */
+type Run = (work: Promise<number>) => void;
+
+function describeTerminal(run: Run): Command {
   const program = new Command('rbcomm')
     .exitOverride()
     .enablePositionalOptions()
@@ -69,7 +71,11 @@ export function describeProgram(run: (work: Promise<number>) => void): Command {
     });
   program
     .description('A comm program for serial ports, modems, telnet and SSH.')
-    .version(programVersion())
+    .option('-V, --version', 'print the version')
+    .on('option:version', () => {
+      console.log(programVersion());
+      throw new CommanderError(0, 'commander.version', '');
+    })
     .addHelpText('after', EXAMPLES);
   withTerminal(program.argument('[TARGET|ENTRIES]'))
     .option('--hex', 'start in the hex view')
@@ -78,6 +84,12 @@ export function describeProgram(run: (work: Promise<number>) => void): Command {
       run(import('./terminal.js').then(({ terminal }) => terminal(target, options))),
     );
 
+  return program;
+}
+
+/** Every command and option. */
+export function describeProgram(run: Run): Command {
+  const program = describeTerminal(run);
   const transferOptions = [
     'baud',
     'flow',
@@ -184,7 +196,9 @@ export function describeProgram(run: (work: Promise<number>) => void): Command {
 
 export async function runCommandLine(args: string[]): Promise<number> {
   let work = Promise.resolve(0);
-  const program = describeProgram((chosen) => void (work = chosen));
+  // A first word with a slash or colon is no command, and describing them all would slow the start.
+  const isTarget = /^[^-]*[/:]/.test(args[0] ?? '') && !args.some((word) => /^(-h|--help)$/.test(word));
+  const program = (isTarget ? describeTerminal : describeProgram)((chosen) => void (work = chosen));
   // Options such as -Ddir may come before the command's name, and the variable RBCOMM comes before them all.
   const at = args.findIndex((word) => !/^-[a-z]./i.test(word));
   const command = program.commands.find((known) => known.name() === args[at]);

@@ -14,10 +14,10 @@ import { keyNamed } from './rbcomm/key-names.js';
 import { compileWinqvt } from './winqvt.js';
 
 const COMPILERS: Record<Dialect, (source: Source) => Program> = {
-  rbcomm: (source) => compileRbcomm(source),
-  commo: (source) => compileCommo(source),
-  kermit: (source) => compileKermit(source),
-  winqvt: (source) => compileWinqvt(source),
+  rbcomm: compileRbcomm,
+  commo: compileCommo,
+  kermit: compileKermit,
+  winqvt: compileWinqvt,
 };
 
 export const DIALECTS = Object.keys(COMPILERS) as Dialect[];

@@ -55,6 +55,11 @@ export interface LineView {
   plain: Attribute;
 }
 
+/** Lines drawn at double size stay unbroken. */
+function spacerAfter(code: number): string {
+  return code !== cell.WIDE_TAIL && '─┌└├┬┴┼'.includes(cell.textOfCode(code)) ? '─' : ' ';
+}
+
 /** Draws a whole row of the canvas. A line of double size is spaced out. */
 export function drawLine(
   canvas: Canvas,
@@ -66,7 +71,8 @@ export function drawLine(
   const end = line ? Math.min(canvas.columns, columns - left) : 0;
   let [flags, fg, bg] = [-1, 0, 0];
   let attribute = plain;
-  for (let x = 0; line && x < end; x++) {
+  const written = line ? Math.max(0, Math.min(end, (line.used << shift) - left)) : 0;
+  for (let x = 0; line && x < written; x++) {
     const at = (x + left) >> shift;
     if (line.flags(at) !== flags || line.fg(at) !== fg || line.bg(at) !== bg) {
       [flags, fg, bg] = [line.flags(at), line.fg(at), line.bg(at)];
@@ -75,11 +81,12 @@ export function drawLine(
     const code = line.code(at);
     const isWide = line.code(at + 1) === cell.WIDE_TAIL;
     const isCut = (code === cell.WIDE_TAIL && (x === 0 || shift > 0)) || (isWide && x === end - 1);
-    const isSpacer = shift > 0 && (x + left) % 2 === 1;
-    const spacer =
-      isWide && x > 0 ? '' : '─┌└├┬┴┼'.includes(cell.textOfCode(code)) && code !== cell.WIDE_TAIL ? '─' : ' ';
-    canvas.set(x, y, attribute, isSpacer ? spacer : isCut ? ' ' : cell.textOfCode(code));
+    if (shift > 0 && (x + left) % 2 === 1)
+      canvas.set(x, y, attribute, isWide && x > 0 ? '' : spacerAfter(code));
+    else canvas.set(x, y, attribute, isCut ? ' ' : cell.textOfCode(code));
   }
+  const blank = attributeFor(cell.plainStyle(), look, plain, canvas.colours);
+  for (let x = written; x < end; x++) canvas.set(x, y, blank, ' ');
   for (let x = Math.max(0, end); x < canvas.columns; x++) canvas.set(x, y, plain, ' ');
 }
 

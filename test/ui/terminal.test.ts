@@ -38,9 +38,9 @@ describe.skipIf(lacks('sz', 'socat', '/usr/sbin/telnetd'))('a shell', () => {
   test('Esc cancels a download without spilling its data; scrollback works meanwhile', async () => {
     const box = scratch({ 'far/big.txt': 'PAYLOAD line of text\n'.repeat(500_000) });
     const slowly =
-      'while dd bs=2048 count=1 2>/dev/null; do sleep 0.02; kill -0 $(cat pid) 2>/dev/null || break; done';
+      'while dd bs=2048 count=1 of=piece 2>/dev/null && [ -s piece ]; do cat piece; sleep 0.02; done';
     const screen = onScreen(box, [
-      `exec:stty raw -echo; echo first; sh -c 'echo $$ >pid; exec sz -q -w 8192 far/big.txt' | (${slowly}); printf 'user$ '; cat`,
+      `exec:stty raw -echo; echo first; sz -q -w 8192 far/big.txt | (${slowly}); printf 'user$ '; cat`,
     ]);
     await screen.shows(/Zmodem download[^]*big.txt[^]*░+ +\d+%[^]*Rate \d.*Time left \d.*Errors 0/);
     await screen.after('\x1bo', /^first[^]*Scrollback/);
@@ -103,6 +103,13 @@ test.each(['tmux-256color', 'alacritty', 'no-such-terminal'])(
     ]).toEqual(['b', 196, '']);
   },
 );
+
+test('on the Linux console, one of the 256 colours is drawn as a basic one', async () => {
+  const { screen, remote } = await connected([], { env: { TERM: 'linux' } });
+  remote.say('\x1b[38;5;196mred');
+  await screen.shows('red');
+  expect(screen.cell(0, 0).getFgColor()).toBe(1);
+});
 
 test('an emulation chosen and saved with Alt-P is there after a restart', async () => {
   const { box, screen } = await connected();
