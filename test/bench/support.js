@@ -35,7 +35,7 @@ export function report(what, unit, ours, others = {}) {
   const beside = Object.entries(others).map(
     ([name, value]) => `   ${name} ${figure(value)} (ratio ${(ours / value).toFixed(2)})`,
   );
-  console.log(`${what.padEnd(34)}${figure(ours).padEnd(12)}${beside.join('')}`);
+  console.log(`${what.padEnd(38)}${figure(ours).padEnd(12)}${beside.join('')}`);
 }
 
 export function peakMemory(pid) {
