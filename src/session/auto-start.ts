@@ -123,6 +123,9 @@ export function armAutoStart(controller: Controller, on: boolean): void {
   session.router.detector.signatures = armed.map(([signature, react]) => ({
     signature,
     what: () => start(signature, react),
-    isWanted: signature === ZMODEM_RECEIVER ? () => !engine.runtime.scheduler.isBusy : undefined,
+    isWanted:
+      signature === ZMODEM_RECEIVER
+        ? () => !engine.runtime.scheduler.isBusy && !controller.isChoosingUpload
+        : undefined,
   }));
 }

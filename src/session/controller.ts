@@ -37,6 +37,8 @@ export class Controller {
   readonly paster: Paster;
   /** The transfer under way. */
   job?: Job;
+  /** The user is choosing what to send, so a remote `rz` need not ask. */
+  isChoosingUpload = false;
   transfersMade = 0;
   lastTransfer: string[] = [];
   /** The password last fetched, which is not echoed or shown when it is sent. */

@@ -64,6 +64,8 @@ describe.skipIf(lacks('sz', 'socat', '/usr/sbin/telnetd'))('a shell', () => {
     await screen.after('\x1bs\x1a', 'Send by Zmodem, then delete');
     await screen.after('\x1b[6~\x1b[A  ', '2 marked');
     peer('rz -q');
+    // The remote's request must not open a second picker over the first.
+    await screen.shows('B0100');
     await screen.after('\r', 'Sent b.txt');
     await screen.after('\x1brxnew.txt\r', 'Xmodem download');
     peer('sx -q a.txt');

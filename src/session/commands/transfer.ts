@@ -75,18 +75,25 @@ export function transferCommands(controller: Controller): TransferCommands {
     ctrl: false,
   });
 
+  const choosingUpload = <T>(choice: Promise<T>): Promise<T> => {
+    controller.isChoosingUpload = true;
+    return choice.finally(() => (controller.isChoosingUpload = false));
+  };
+
   // Given a protocol and files, these borrow the line before they first wait, so that no byte goes to the screen instead.
   return {
     async send(request) {
       controller.requireLine();
-      const chosen = request.protocol ? named(request.protocol, 'send') : await chooseMethod('send');
+      const chosen = request.protocol
+        ? named(request.protocol, 'send')
+        : await choosingUpload(chooseMethod('send'));
       if (!chosen) return false;
       const { method } = chosen;
       const deletes = request.deleteAfter || chosen.ctrl;
       const title = `Send by ${titleOf(method)}${deletes ? ', then delete' : ''}`;
       const paths = request.files
         ? expandFileSpecs(request.files)
-        : await session.seat.pickFiles(title, takesSeveralFiles(method), request.folder);
+        : await choosingUpload(session.seat.pickFiles(title, takesSeveralFiles(method), request.folder));
       if (!paths?.length) return false;
       const doomed = new Set(
         !deletes ? [] : request.files ? expandFileSpecs(request.files.slice(0, 1)) : paths,
