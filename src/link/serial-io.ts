@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
-import { readSync, writeSync } from 'node:fs';
+import { writeSync } from 'node:fs';
 import { OutputQueue, unlessBusy } from './output-queue.js';
+import { READ_SIZE, readWaiting } from './terminal-reads.js';
 
 /** The part of serialport's open port that is used here. Only Unix ports have `fd` and `poller`. */
 export interface Port {
@@ -27,9 +28,6 @@ export interface PortEvents {
 }
 
 const [READABLE, WRITABLE] = [1, 2];
-const READ_SIZE = 1 << 16;
-/** A terminal gives at most 4095 bytes a read; a read that comes near it probably left more behind. */
-const FULL_READ = 2048;
 
 /**
  * Reads and writes the descriptor directly. serialport's own calls go through the thread pool, which costs
@@ -51,18 +49,9 @@ function polledIo(fd: number, poller: NonNullable<Port['poller']>, events: PortE
 
   /** Returns false once the port has hung up. */
   const read = (): boolean => {
-    let length = 0;
-    let count: number | undefined;
-    try {
-      do {
-        count = unlessBusy(() => readSync(fd, buffer, length, READ_SIZE - length, null));
-        length += count ?? 0;
-      } while (count !== undefined && count >= FULL_READ && length < READ_SIZE);
-    } catch {
-      count = 0;
-    }
+    const { length, hungUp } = readWaiting(fd, buffer);
     if (length > 0) events.data(buffer.subarray(0, length));
-    return count !== 0;
+    return !hungUp;
   };
 
   poller.on('readable', (error: unknown) => {

@@ -5,6 +5,7 @@ import type { Readable } from 'node:stream';
 import { isatty, ReadStream } from 'node:tty';
 import type { Link, LinkEvents } from './link.js';
 import { StreamLink } from './stream-link.js';
+import { FULL_READ, READ_SIZE, readWaiting } from './terminal-reads.js';
 
 /** Makes a terminal pass bytes unchanged and returns the undoing. Node's raw mode still turns LF into CR LF. */
 function makeTransparent(fd: number): () => void {
@@ -16,14 +17,27 @@ function makeTransparent(fd: number): () => void {
   return () => void (saved && stty(saved));
 }
 
+/** A blocked read or write would stop our time-outs too, and Node lets terminals block. */
+function unblock(terminal: object): void {
+  (terminal as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(false);
+}
+
 function readInput(onData: (bytes: Uint8Array) => void): Readable {
   const stats = fstatSync(0);
-  if (!stats.isFIFO() && !stats.isSocket() && !isatty(0)) return process.stdin.on('data', onData);
+  const isTerminal = isatty(0);
+  if (!stats.isFIFO() && !stats.isSocket() && !isTerminal) return process.stdin.on('data', onData);
   // One buffer for all reads keeps memory flat; process.stdin would allocate for each.
   const buffer = Buffer.allocUnsafeSlow(1 << 18);
-  const callback = (count: number): boolean => (onData(buffer.subarray(0, count)), true);
+  const callback = (count: number): boolean => {
+    const leftSome = isTerminal && count >= FULL_READ && count < READ_SIZE;
+    onData(buffer.subarray(0, leftSome ? readWaiting(0, buffer, count).length : count));
+    return true;
+  };
   const options = { fd: 0, readable: true, writable: false, onread: { buffer, callback } };
-  return isatty(0) ? new ReadStream(0, options).resume() : new Socket(options);
+  if (!isTerminal) return new Socket(options);
+  const terminal = new ReadStream(0, options);
+  unblock(terminal);
+  return terminal.resume();
 }
 
 /** Standard input and output as the line, for when rbcomm is the program at the far end. */
@@ -31,9 +45,7 @@ export function openStdio(events: LinkEvents): Link {
   const restorers = [makeTransparent(0), makeTransparent(1)].reverse();
   const restore = (): void => restorers.splice(0).forEach((undo) => undo());
   process.once('exit', restore);
-  // Writes to a terminal block, and a peer that stops reading would then stop our time-outs too.
-  const handle = (process.stdout as { _handle?: { setBlocking?(on: boolean): void } })._handle;
-  if (isatty(1)) handle?.setBlocking?.(false);
+  if (isatty(1)) unblock(process.stdout);
 
   let open = true;
   const lost = (): void => {

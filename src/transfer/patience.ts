@@ -1,5 +1,6 @@
 import { Failure } from '../base/errors.js';
 import type { Settings } from '../base/settings.js';
+import type { Wire } from './channel.js';
 
 /** How long to wait for an answer and when to give up. Counts restart whenever the transfer moves on. */
 export class Patience {
@@ -52,11 +53,17 @@ export class Patience {
 export class BatchSize {
   private size = 1024;
   private last = 0;
+  private readonly largest: number;
+
+  /** A line that is not `reliable` is a terminal, whose small buffer runs dry while a large batch is built. */
+  constructor({ reliable }: Pick<Wire, 'reliable'>) {
+    this.largest = reliable ? 1 << 17 : 16_000;
+  }
 
   next(now: number): number {
     const elapsed = now - this.last;
     this.last = now;
-    this.size = elapsed < 20 ? Math.min(this.size * 2, 1 << 17) : Math.max(this.size >> 2, 256);
+    this.size = elapsed < 20 ? Math.min(this.size * 2, this.largest) : Math.max(this.size >> 2, 256);
     return this.size;
   }
 }

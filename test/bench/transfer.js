@@ -130,12 +130,18 @@ export const TRANSFER_BENCHMARKS = {
     });
     report('  bytes on the wire beyond the file', 'KB', own / 1000, { lrzsz: theirs / 1000 });
     report('  peak memory', 'MB', (await timed(() => bySockets(ZMODEM[0]))).memory);
+    const [onTerminals, peer] = await medians(
+      ZMODEM,
+      3,
+      async (pair) => 200 / (await timed(() => byTerminals(pair))).seconds,
+    );
+    report('Zmodem, 200 MB, on terminals', 'MB/s', onTerminals, { lrzsz: peer });
   },
   async kermit() {
     writeFileSync(FILE, randomBytes(200 * MB));
     const [ours, theirs] = await medians(
       KERMIT,
-      1,
+      3,
       async (pair) => 200 / (await timed(() => byTerminals(pair))).seconds,
     );
     report('Kermit, 200 MB, on terminals', 'MB/s', ours, { 'C-Kermit': theirs });

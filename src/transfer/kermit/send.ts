@@ -80,7 +80,7 @@ export class KermitSender {
     const { job, line } = this;
     const { channel } = job;
     const { streaming, maxLength, window, highPrefix } = line.terms;
-    const batchSize = new BatchSize();
+    const batchSize = new BatchSize(channel.wire);
     let batch = 0;
     let position = 0;
     while (position < file.size && !job.skipRequest && !this.stopRequest) {

@@ -140,7 +140,7 @@ class Sender {
 
   private async sendData(file: OpenFile): Promise<void> {
     const { job, channel } = this;
-    const batchSize = new BatchSize();
+    const batchSize = new BatchSize(channel.wire);
     let batch = 0;
     for (let position = 0, number = 1; position < file.size;) {
       // A checksum is too weak for 1K, and receivers that ask for one are older than long blocks.

@@ -46,13 +46,14 @@ export class DataSender {
   private lastProbe: number;
   /** When the last sign of progress came, or the last thing that needs an answer went. */
   private since = 0;
-  private readonly batchSize = new BatchSize();
+  private readonly batchSize: BatchSize;
 
   constructor(
     private readonly state: SenderState,
     private readonly file: Readable,
     private readonly start: number,
   ) {
+    this.batchSize = new BatchSize(state.job.channel.wire);
     this.position = this.acknowledged = this.lastProbe = this.checked(start);
   }
 
